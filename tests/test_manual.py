@@ -45,6 +45,6 @@ def test_every_link_leads_somewhere():
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_contents_list_every_page():
+    contents = (ROOT / "docs/index.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in contents] == ["index.md"]
