@@ -27,9 +27,9 @@ class Daemon:
     """
 
     def __init__(self, folder, *arguments, rig=None, env=None, prefix=(), program=BUILD / "whrd",
-                 **options):
+                 database="log.db", **options):
         self.stopped = False
-        self.database = folder / "log.db"
+        self.database = folder / database
         self.rig_path = folder / "rig.ini"
         self.log_path = folder / f"whrd-{len(list(folder.glob('whrd-*.log')))}.log"
         if rig is not None:
