@@ -7,6 +7,7 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "daemon/rig_file.h"
+#include "rig/examples.h"
 
 static struct whr_simulator *simulator;
 
@@ -164,38 +165,33 @@ static void describe_diesel_rig(struct whr_buffer *text)
                           alarms[i].keys, alarms[i].unknown_delay);
 }
 
-/* An example, marked as simulated, with its devices' addresses replaced in their order. */
-static void describe_example(struct whr_buffer *text, const char *const *lines)
+/* An example, marked as simulated, with its devices' addresses replaced in their order. The demos
+ * run the examples themselves, so that the examples cannot go stale. */
+static void describe_example(struct whr_buffer *text, const char *name)
 {
     enum whr_sim_module_kind module = WHR_SIM_IO;
-    for (size_t i = 0; lines[i]; i++) {
-        if (strncmp(lines[i], "tcp =", strlen("tcp =")) == 0)
+    for (const char *line = (const char *)whr_embedded_find(whr_examples, name)->bytes; *line;) {
+        int length = (int)strcspn(line, "\n");
+        if (strncmp(line, "tcp =", strlen("tcp =")) == 0)
             whr_buffer_printf(text, "tcp = 127.0.0.1:%d\n",
                               whr_simulator_port(simulator, module++));
-        else if (strncmp(lines[i], "name =", strlen("name =")) == 0)
-            whr_buffer_printf(text, "%s (simulated)\nsimulated = yes\n", lines[i]);
+        else if (strncmp(line, "name =", strlen("name =")) == 0)
+            whr_buffer_printf(text, "%.*s (simulated)\nsimulated = yes\n", length, line);
         else
-            whr_buffer_printf(text, "%s\n", lines[i]);
+            whr_buffer_printf(text, "%.*s\n", length, line);
+        line += length + (line[length] == '\n');
     }
 }
-
-static const char *const student_lines[] = {
-#include "rig-student.inc"
-    NULL};
-
-static const char *const orc_lines[] = {
-#include "rig-orc.inc"
-    NULL};
 
 char *whr_demo_start(int choice, struct whr_error *error)
 {
     static const struct {
         const struct whr_sim_rig *rig;
-        const char *const *example;
+        const char *example;
     } demos[] = {
         {&whr_sim_diesel_rig},
-        {&whr_sim_student_rig, student_lines},
-        {&whr_sim_orc_rig, orc_lines},
+        {&whr_sim_student_rig, "rig-student.ini"},
+        {&whr_sim_orc_rig, "rig-orc.ini"},
     };
     simulator = whr_simulator_start(demos[choice].rig, error);
     if (!simulator)

@@ -72,6 +72,8 @@ def test_the_package():
         for path in ("man/man1/whr.1.gz", "man/man1/whrd.1.gz", "bash-completion/completions/whrd",
                      "doc/whrd/examples/rig.ini", "doc/whrd/docs/rig-file.md"):
             assert (root / "usr/share" / path).exists()
+        run(root / "usr/bin/whr", "examples", folder / "examples")
+        assert (folder / "examples/rig.ini").read_text() == (ROOT / "examples/rig.ini").read_text()
         check_service(root)
         check_library(root, folder)
         check_demo(root, folder)
@@ -87,7 +89,8 @@ def test_the_manual_pages_name_every_command_and_option():
 
 
 @pytest.mark.parametrize("line, expected", [
-    ("whr tri", "trial"), ("whr trial sh", "show"), ("whr model dpfhx-o", "dpfhx-orc"),
+    ("whr tri", "trial"), ("whr exa", "examples"),
+    ("whr trial sh", "show"), ("whr model dpfhx-o", "dpfhx-orc"),
     ("whr balance --set t_ex_o", "t_ex_out="), ("whrd --no", "--no-outputs")])
 def test_bash_completion(line, expected):
     words = line.split()

@@ -6,6 +6,9 @@
 #include "common/memory.h"
 #include "daemon/http/request.h"
 
+/* mk/web.am lists them. */
+extern const struct whr_embedded_file whr_web_files[];
+
 static const char *media_type(const char *path)
 {
     static const char *const types[][2] = {
@@ -21,17 +24,12 @@ static const char *media_type(const char *path)
     return "text/plain; charset=utf-8";
 }
 
-const struct whr_web_file *whr_web_file_find(const char *path)
+const struct whr_embedded_file *whr_web_file_find(const char *path)
 {
-    if (strcmp(path, "/") == 0)
-        path = "/index.html";
-    for (const struct whr_web_file *file = whr_web_files; file->path; file++)
-        if (strcmp(file->path, path) == 0)
-            return file;
-    return NULL;
+    return whr_embedded_find(whr_web_files, strcmp(path, "/") == 0 ? "/index.html" : path);
 }
 
-void whr_reply_web_file(struct whr_request *request, const struct whr_web_file *file)
+void whr_reply_web_file(struct whr_request *request, const struct whr_embedded_file *file)
 {
     const char *held = whr_request_header(request, "If-None-Match");
     struct MHD_Response *response =

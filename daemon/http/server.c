@@ -66,7 +66,7 @@ static void end_request(void *argument, struct MHD_Connection *connection, void 
 /* Finds the route, or else replies: with a refusal, or with one of the page's files. */
 static void read_headers(struct whr_request *request, const char *method, const char *path)
 {
-    const struct whr_web_file *file = whr_web_file_find(path);
+    const struct whr_embedded_file *file = whr_web_file_find(path);
     enum whr_access needed = WHR_MAY_READ;
     if (request->is_change)
         needed = WHR_MAY_CHANGE;
