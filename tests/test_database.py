@@ -113,9 +113,8 @@ def test_the_views_are_those_documented(database):
 
 def test_the_documented_queries_give_rows(database):
     queries = re.findall(r"^SELECT .*;$", MANUAL, re.MULTILINE)
-    queries += [text for _, text in re.findall(r"""(['"])(SELECT .*?)\1""",
-                                               (ROOT / "docs/export.md").read_text())]
-    assert len(queries) == 7
+    queries += [text for _, text in re.findall(r"""(['"])(SELECT .*?)\1""", MANUAL)]
+    assert len(queries) == 6
     for sql in queries:
         assert query(database, sql), sql
 

@@ -1,4 +1,4 @@
-"""The commands of the README and the tutorial are run, and the manual's links are followed."""
+"""The worked examples that open the manual's pages are run, and its links are followed."""
 import os
 import re
 import shlex
@@ -6,28 +6,60 @@ import subprocess
 
 import pytest
 
-from support.programs import BUILD, EXAMPLES, ROOT
+from compatibility.commands import refusing_address
+from support.programs import BUILD, EXAMPLES, ROOT, whr
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The pages whose opening example needs no instrument.
+WORKED = """
+    README api campaigns control dashboard database export import log-layouts plans simulator
+    storage trials tutorial
+""".split()
+PRINTED_URL = "http://127.0.0.1:8470"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_the_commands_work(page, whrd, tmp_path):
-    (tmp_path / "build").symlink_to(BUILD)
-    (tmp_path / "examples").symlink_to(EXAMPLES)
-    environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.S)
+def opening(page):
+    """The page's text up to its first heading that is neither an example nor a numbered step."""
+    return re.split(r"^## (?!Example|\d)", page.read_text(), flags=re.M)[0]
+
+
+def files_to_save(text):
+    """(name, contents) of each block that follows a line such as: Save this as `loads.csv`:"""
+    return re.findall(r"\bas `([\w.-]+)`:\n\n```\w*\n(.*?)```", text, re.S)
+
+
+def commands(text):
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).replace("\\\n", "").splitlines()
     # ./bootstrap is what runs this test, and .ci/release runs its demo.
-    lines = [line for line in "".join(blocks).splitlines() if not line.startswith("./bootstrap")]
-    assert lines
-    for line in lines:
-        if line.startswith("whrd --demo"):
-            daemon = whrd(*shlex.split(line)[1:], "--db", "whrd-demo.db", cwd=tmp_path)
-            environment["WHR_URL"] = daemon.url
-            continue
-        done = subprocess.run(line, shell=True, cwd=tmp_path, env=environment, text=True,
-                              capture_output=True, timeout=400)
-        assert done.returncode == 0, f"{line}\n{done.stderr}"
+    return [line for line in lines if not line.startswith("./bootstrap")]
+
+
+@pytest.mark.parametrize("name", WORKED)
+def test_the_opening_example_works(name, whrd, tmp_path):
+    """As a reader would follow it: in an empty folder, with only the programs installed."""
+    [text] = [opening(page) for page in PAGES if page.stem == name]
+    if name == "README":  # it alone is followed in the checkout
+        (tmp_path / "build").symlink_to(BUILD)
+        (tmp_path / "examples").symlink_to(EXAMPLES)
+    elif "`whr examples` first" in " ".join(text.split()):
+        whr("examples", cwd=tmp_path)
+    for file, contents in files_to_save(text):
+        (tmp_path / file).write_text(contents)
+    (tmp_path / ".curlrc").write_text("fail\nnoproxy = *\n")
+    assert commands(text)
+    with refusing_address() as nobody:
+        url = f"http://{nobody}"
+        for line in commands(text):
+            if line.startswith("whrd --demo"):
+                url = whrd(*shlex.split(line, comments=True)[1:], "--speed", 200,
+                           "--db", "whrd-demo.db", cwd=tmp_path).url
+                continue
+            done = subprocess.run(
+                line.replace(PRINTED_URL, url), shell=True, cwd=tmp_path, text=True,
+                env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}", "WHR_URL": url,
+                     "CURL_HOME": str(tmp_path)},
+                stdin=subprocess.DEVNULL, capture_output=True, timeout=400)
+            assert done.returncode == 0, f"{line}\n{done.stderr}"
 
 
 def anchors(page):
