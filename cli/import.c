@@ -8,7 +8,6 @@
 #include "cli/command.h"
 #include "cli/import_run.h"
 #include "cli/listing.h"
-#include "cli/merge.h"
 #include "cli/progress.h"
 #include "cli/read_files.h"
 #include "common/json.h"
@@ -19,13 +18,12 @@
 
 struct import {
     struct whr_batch batch;
-    const char *database;
+    struct whr_destination database;
     struct whr_mapping_options mapping;
     struct whr_trial_rules rules;
     bool as_json, print_rig;
-    struct whr_store *staging; /* NULL until there is something to put in it */
-    json_t *known;             /* ids of the runs that hold these readings already */
-    json_t *staged;            /* fingerprints */
+    json_t *known; /* ids of the runs that hold these readings already */
+    json_t *seen;  /* fingerprints */
 };
 
 static bool take_option(struct import *import, int option, char **argv, struct whr_error *error)
@@ -33,7 +31,7 @@ static bool take_option(struct import *import, int option, char **argv, struct w
     double seconds;
     switch (option) {
     case 'd':
-        import->database = optarg;
+        import->database.path = optarg;
         return true;
     case 'c':
         import->mapping.rig_path = optarg;
@@ -100,19 +98,19 @@ static bool is_known(struct import *import, const struct whr_mapping *mapping)
 {
     char fingerprint[WHR_FINGERPRINT_SIZE];
     whr_import_fingerprint(mapping, &import->rules, fingerprint);
-    struct whr_store *store = whr_store_open(import->database, WHR_STORE_READ, NULL);
+    struct whr_store *store = whr_store_open(import->database.path, WHR_STORE_READ, NULL);
     struct whr_run *run = store ? whr_store_run_with(store, fingerprint, NULL) : NULL;
-    bool known = run || json_object_get(import->staged, fingerprint);
+    bool known = run || json_object_get(import->seen, fingerprint);
     if (run)
         json_array_append_new(import->known, json_integer(run->id));
-    json_object_set_new(import->staged, fingerprint, json_true());
+    json_object_set_new(import->seen, fingerprint, json_true());
     whr_run_free(run);
     whr_store_close(store);
     return known;
 }
 
-static bool stage_run(struct import *import, struct whr_placed_file *files, size_t count,
-                      struct whr_error *error)
+static bool put_run(struct import *import, struct whr_placed_file *files, size_t count,
+                    struct whr_error *error)
 {
     struct whr_mapping *mapping =
         whr_batch_place(&import->batch, files, count, error)
@@ -122,10 +120,7 @@ static bool stage_run(struct import *import, struct whr_placed_file *files, size
     if (done && import->print_rig) {
         fputs(whr_settings_text(mapping->rig->settings), stdout);
     } else if (done && !is_known(import, mapping)) {
-        whr_import_catch_signals();
-        if (!import->staging)
-            import->staging = whr_store_stage(import->database, error);
-        done = import->staging && whr_import_run(import->staging, mapping, &import->rules, error);
+        done = whr_import_run(&import->database, mapping, &import->rules, error);
     }
     whr_mapping_free(mapping);
     return done;
@@ -141,30 +136,31 @@ static bool check_database(const char *path, struct whr_error *error)
     return usable;
 }
 
-/* {runs, trials, skipped}, each an array of ids. */
-static json_t *bring_in(struct import *import, struct whr_error *error)
+static bool bring_in(struct import *import, struct whr_error *error)
 {
     struct whr_batch *batch = &import->batch;
-    if (!import->print_rig && !check_database(import->database, error))
-        return NULL;
+    if (!import->print_rig && !check_database(import->database.path, error))
+        return false;
     for (size_t i = 0; i < batch->count; i++)
         if (!whr_read_file(batch, i, error))
-            return NULL;
+            return false;
     size_t together = are_separate_runs(import) ? 1 : batch->count;
+    whr_import_catch_signals();
+    if (!import->print_rig && !whr_destination_open(&import->database, error))
+        return false;
     for (size_t i = 0; i < batch->count; i += together)
-        if (!stage_run(import, batch->files + i, together, error))
-            return NULL;
+        if (!put_run(import, batch->files + i, together, error))
+            return false;
+    if (import->print_rig)
+        return true;
     struct whr_progress progress = whr_progress_start("storing");
     progress.due = progress.started;
-    if (import->staging)
-        whr_progress_show(&progress, NAN);
-    json_t *outcome = import->staging
-                          ? whr_merge_into(import->database, import->staging, error)
-                          : json_pack("{s:[], s:[], s:[]}", "runs", "trials", "skipped");
+    whr_progress_show(&progress, NAN);
+    bool done = whr_destination_commit(&import->database, error);
     whr_progress_clear(&progress);
-    if (outcome)
-        json_array_extend(json_object_get(outcome, "skipped"), import->known);
-    return outcome;
+    if (done)
+        json_array_extend(json_object_get(import->database.outcome, "skipped"), import->known);
+    return done;
 }
 
 static json_t *file_json(const struct whr_placed_file *file)
@@ -233,15 +229,17 @@ static void print_outcome(const struct import *import, const json_t *outcome)
     size_t index;
     const json_t *id;
     json_array_foreach (json_object_get(outcome, "skipped"), index, id)
-        printf("Already in %s as run %lld; nothing added.\n", import->database,
+        printf("Already in %s as run %lld; nothing added.\n", import->database.path,
                json_integer_value(id));
     size_t runs = json_array_size(json_object_get(outcome, "runs"));
     const json_t *trials = json_object_get(outcome, "trials");
     if (runs > 0)
         printf("Imported %zu run%s with %zu trial%s into %s.\n", runs, runs == 1 ? "" : "s",
-               json_array_size(trials), json_array_size(trials) == 1 ? "" : "s", import->database);
-    struct whr_store *store =
-        json_array_size(trials) ? whr_store_open(import->database, WHR_STORE_READ, NULL) : NULL;
+               json_array_size(trials), json_array_size(trials) == 1 ? "" : "s",
+               import->database.path);
+    struct whr_store *store = json_array_size(trials)
+                                  ? whr_store_open(import->database.path, WHR_STORE_READ, NULL)
+                                  : NULL;
     if (!store)
         return;
     struct whr_listing *listing = whr_listing_new(WHR_FOR_PEOPLE);
@@ -261,21 +259,20 @@ static void print_outcome(const struct import *import, const json_t *outcome)
 static int import_files(struct import *import)
 {
     struct whr_error error;
-    json_t *outcome = bring_in(import, &error);
-    whr_store_close(import->staging);
-    if (!outcome)
-        return whr_report_failure(&error);
-    if (import->as_json && !import->print_rig) {
+    bool done = bring_in(import, &error);
+    json_t *outcome = json_incref(import->database.outcome);
+    whr_destination_close(&import->database);
+    if (done && outcome && import->as_json) {
         json_t *files = json_array();
         for (size_t i = 0; i < import->batch.count; i++)
             json_array_append_new(files, file_json(&import->batch.files[i]));
         json_object_set_new(outcome, "files", files);
         whr_print_json(outcome);
-    } else if (!import->print_rig) {
+    } else if (done && outcome) {
         print_outcome(import, outcome);
     }
     json_decref(outcome);
-    return WHR_EXIT_DONE;
+    return done ? WHR_EXIT_DONE : whr_report_failure(&error);
 }
 
 static int run(int argc, char **argv)
@@ -295,10 +292,10 @@ static int run(int argc, char **argv)
                                           WHR_READING_OPTIONS,
                                           WHR_MERGING_OPTIONS,
                                           {0}};
-    struct import import = {.database = WHR_DEFAULT_DATABASE,
+    struct import import = {.database = {WHR_DEFAULT_DATABASE},
                             .rules = {.shortest = DEFAULT_SHORTEST, .tags = json_array()},
                             .known = json_array(),
-                            .staged = json_object()};
+                            .seen = json_object()};
     struct whr_error error;
     bool good = true;
     for (int option; good && (option = getopt_long(argc, argv, ":c:", known, NULL)) != -1;)
@@ -309,7 +306,7 @@ static int run(int argc, char **argv)
     json_decref(import.rules.tags);
     json_decref(import.rules.factors);
     json_decref(import.known);
-    json_decref(import.staged);
+    json_decref(import.seen);
     return status;
 }
 

@@ -20,6 +20,7 @@
 
 struct job {
     struct whr_store *store;
+    json_t *outcome;
     const struct whr_mapping *mapping;
     int64_t run;
     whr_time start, end; /* just before the first reading, and at the last */
@@ -149,6 +150,11 @@ static bool put_provenance(const struct job *job, const struct whr_placed_file *
     return done;
 }
 
+static void note_id(const struct job *job, const char *list, int64_t id)
+{
+    json_array_append_new(json_object_get(job->outcome, list), json_integer(id));
+}
+
 static bool put_run(struct job *job, const struct whr_trial_rules *rules, struct whr_error *error)
 {
     const struct whr_mapping *mapping = job->mapping;
@@ -174,6 +180,7 @@ static bool put_run(struct job *job, const struct whr_trial_rules *rules, struct
     run->fingerprint = fingerprint;
     bool done = whr_store_put_run(job->store, run, error);
     free(run);
+    note_id(job, "runs", job->run);
     for (size_t i = 0; done && i < mapping->file_count; i++)
         done = put_provenance(job, &mapping->files[i], error);
     return done;
@@ -220,6 +227,7 @@ static bool put_trials(const struct job *job, const struct whr_trial_rules *rule
                                           start,    window->end, window->summary};
         good = whr_store_put_trial(job->store, &trial, error) &&
                whr_store_put_result(job->store, &result, error);
+        note_id(job, "trials", trial.id);
         free(name);
     }
     return good;
@@ -247,19 +255,21 @@ static void explain_windows(const struct job *job)
                 "[steady] in a rig file, or make one trial of it all with --whole");
 }
 
-bool whr_import_run(struct whr_store *staging, const struct whr_mapping *mapping,
+bool whr_import_run(struct whr_destination *destination, const struct whr_mapping *mapping,
                     const struct whr_trial_rules *rules, struct whr_error *error)
 {
-    struct job job = {staging, mapping, whr_store_new_run_id(staging),
+    struct job job = {destination->store, destination->outcome, mapping,
+                      whr_store_new_run_id(destination->store),
                       .windows = {mapping->rig, rules->whole, rules->shortest}};
-    if (!whr_store_begin(staging, error) || !put_run(&job, rules, error))
+    if (!put_run(&job, rules, error))
         return false;
     job.pipeline = whr_pipeline_new(mapping->rig, job.start, NULL);
-    job.relay = whr_relay_start(staging);
+    whr_pipeline_run_unwatched(job.pipeline);
+    job.relay = whr_relay_start(job.store);
     bool done = put_readings(&job, error);
     done = whr_relay_finish(job.relay, done ? error : NULL) && done;
     whr_windows_finish(&job.windows);
-    done = done && put_trials(&job, rules, error) && whr_store_commit(staging, error);
+    done = done && put_trials(&job, rules, error);
     if (done)
         explain_windows(&job);
     whr_windows_free(&job.windows);

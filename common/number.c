@@ -88,9 +88,12 @@ static bool spell(const char *text, struct spelling *number)
     const char *at = read_sign(whr_skip_spaces(text), &number->negative);
     for (size_t gap;;) {
         if (is_digit(*at)) {
-            if (number->count == MAX_DIGITS)
+            int count = number->count;
+            while (is_digit(*at) && count < MAX_DIGITS)
+                number->digits[count++] = *at++;
+            number->count = count;
+            if (is_digit(*at))
                 return false;
-            number->digits[number->count++] = *at++;
         } else if ((*at == ',' && is_digit(at[1])) ||
                    (*at == '.' && (is_digit(at[1]) || number->mark_count == 0))) {
             add_mark(number, *at++);

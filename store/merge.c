@@ -230,11 +230,16 @@ static bool find_twin(struct merge *merge, struct whr_store *target, int64_t run
     return ok;
 }
 
+static json_t *abandoned_runs(struct whr_store *target, struct whr_error *error)
+{
+    return whr_sql_column(target, "SELECT id FROM pending_run WHERE id <= ?",
+                          SQL_VALUES(SQL_INTEGER(target->last_run_at_opening)), error);
+}
+
 static bool choose_runs(struct whr_store *target, void *context, struct whr_error *error)
 {
     struct merge *merge = context;
-    merge->unwanted = whr_sql_column(target, "SELECT id FROM pending_run WHERE id <= ?",
-                                     SQL_VALUES(SQL_INTEGER(target->last_run_at_opening)), error);
+    merge->unwanted = abandoned_runs(target, error);
     json_t *runs = whr_sql_column(merge->staging, "SELECT id FROM run ORDER BY id", NULL, error);
     bool ok = merge->unwanted && runs;
     int64_t last = 0, twin = 0;
@@ -297,6 +302,15 @@ static bool discard_unwanted(struct merge *merge, struct whr_error *error)
             json_array_remove(merge->unwanted, 0);
     }
     return true;
+}
+
+bool whr_store_clear_imports(struct whr_store *target, struct whr_error *error)
+{
+    remove_abandoned_files(target->path);
+    struct merge merge = {.target = target, .unwanted = abandoned_runs(target, error)};
+    bool ok = merge.unwanted && discard_unwanted(&merge, error);
+    json_decref(merge.unwanted);
+    return ok;
 }
 
 static json_t *run_merge(struct merge merge, struct whr_error *error)

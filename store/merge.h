@@ -10,6 +10,9 @@ struct whr_store *whr_store_stage(const char *target, struct whr_error *error);
 struct whr_store *whr_store_open_staged(const char *target, const char *name,
                                         struct whr_error *error);
 
+/* Removes what imports that were cut off have left in the database and beside it. */
+bool whr_store_clear_imports(struct whr_store *target, struct whr_error *error);
+
 /*
  * Both give {runs: [ID], trials: [ID], skipped: [ID]}: the new ids in the target, and the runs
  * there whose fingerprint kept a staged run out. `staging` must have been committed.

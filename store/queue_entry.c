@@ -104,6 +104,24 @@ struct whr_entry *whr_entry_simulated(int64_t run)
     return new_record(WHR_RANK_ESSENTIAL, run, put_simulated);
 }
 
+/* Scans and frames come by the million, so each takes one allocation. */
+static struct whr_entry *new_sample(int64_t run, whr_time time, size_t body_size,
+                                    bool (*put)(struct whr_store *store,
+                                                const struct whr_entry *record,
+                                                struct whr_error *error))
+{
+    size_t size = sizeof(struct whr_entry) + body_size;
+    struct whr_entry *record = whr_realloc(NULL, 1, size);
+    *record = (struct whr_entry){.size = size + ALLOCATION_OVERHEAD,
+                                 .rank = WHR_RANK_SAMPLE,
+                                 .run = run,
+                                 .from = time,
+                                 .to = time,
+                                 .put = put,
+                                 .body = record->tail};
+    return record;
+}
+
 static bool put_scan(struct whr_store *store, const struct whr_entry *record,
                      struct whr_error *error)
 {
@@ -112,10 +130,11 @@ static bool put_scan(struct whr_store *store, const struct whr_entry *record,
 
 struct whr_entry *whr_entry_scan(int64_t run, const struct whr_scan *scan)
 {
-    struct whr_entry *record = new_record(WHR_RANK_SAMPLE, run, put_scan);
-    struct whr_scan *copy = keep_body(record, scan, sizeof *scan);
-    copy->samples = keep(record, scan->samples, scan->count * sizeof *scan->samples);
-    record->from = record->to = scan->time;
+    size_t size = scan->count * sizeof *scan->samples;
+    struct whr_entry *record = new_sample(run, scan->time, sizeof *scan + size, put_scan);
+    struct whr_scan *copy = memcpy(record->tail, scan, sizeof *scan);
+    if (size)
+        copy->samples = memcpy(copy + 1, scan->samples, size);
     return record;
 }
 
@@ -136,8 +155,8 @@ struct whr_entry *whr_entry_block(int64_t run, const struct whr_block *block)
 }
 
 struct frame {
-    const struct whr_value *values;
     size_t count;
+    struct whr_value values[];
 };
 
 static bool put_frame(struct whr_store *store, const struct whr_entry *record,
@@ -150,11 +169,13 @@ static bool put_frame(struct whr_store *store, const struct whr_entry *record,
 struct whr_entry *whr_entry_frame(int64_t run, whr_time time, const struct whr_value *values,
                                   size_t count)
 {
-    struct whr_entry *record = new_record(WHR_RANK_SAMPLE, run, put_frame);
-    struct frame frame = {keep(record, values, count * sizeof *values), count};
-    keep_body(record, &frame, sizeof frame);
+    size_t size = count * sizeof *values;
+    struct whr_entry *record = new_sample(run, time, sizeof(struct frame) + size, put_frame);
+    struct frame *frame = (void *)record->tail;
+    frame->count = count;
+    if (size)
+        memcpy(frame->values, values, size);
     record->is_frame = true;
-    record->from = record->to = time;
     return record;
 }
 

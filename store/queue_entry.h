@@ -2,6 +2,8 @@
 #ifndef WHR_STORE_QUEUE_ENTRY_H
 #define WHR_STORE_QUEUE_ENTRY_H
 
+#include <stddef.h>
+
 #include "store/store.h"
 
 /* What a full queue gives up first. */
@@ -21,7 +23,8 @@ struct whr_entry {
     bool (*put)(struct whr_store *store, const struct whr_entry *record, struct whr_error *error);
     json_t *json; /* an array of the values that it keeps */
     const void *body;
-    struct whr_piece *pieces; /* all the memory behind `body` */
+    struct whr_piece *pieces; /* with `tail`, all the memory behind `body` */
+    max_align_t tail[];
 };
 
 struct whr_entry *whr_entry_run(const struct whr_run *run);

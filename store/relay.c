@@ -5,9 +5,10 @@
 
 #include "common/memory.h"
 #include "store/queue_entry.h"
+#include "store/rollup.h"
 
-#define BATCH_SIZE 500000  /* bytes; three may be in memory */
-#define COMMIT_EVERY 20000 /* frames */
+#define BATCH_SIZE 500000 /* bytes; three may be in memory */
+#define ROLL_EVERY 1000   /* frames, which are then still in SQLite's cache */
 
 struct whr_relay {
     struct whr_store *store; /* these two are the thread's own */
@@ -30,8 +31,8 @@ static bool put_batch(struct whr_relay *relay, struct whr_entry *entry, bool wan
     bool ok = wanted;
     for (struct whr_entry *next; entry; entry = next) {
         ok = ok && entry->put(store, entry, error) &&
-             (!entry->is_frame || ++relay->frames % COMMIT_EVERY != 0 ||
-              (whr_store_commit(store, error) && whr_store_begin(store, error)));
+             (!entry->is_frame || ++relay->frames % ROLL_EVERY != 0 ||
+              whr_rollup_catch_up(store, error));
         next = entry->next;
         whr_entry_free(entry);
     }

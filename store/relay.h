@@ -9,7 +9,7 @@
 
 struct whr_relay;
 
-/* Borrows a store with an open transaction, which it commits and begins again now and then. */
+/* Borrows a store with an open transaction. */
 struct whr_relay *whr_relay_start(struct whr_store *store);
 /* Waits until all is put, gives the store back and frees the relay. */
 bool whr_relay_finish(struct whr_relay *relay, struct whr_error *error);

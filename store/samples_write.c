@@ -33,15 +33,15 @@ static bool insert_part(struct whr_rows rows, int quality_column, const struct p
         return whr_sql_end(&rows, error);
     int place = quality_column + 1;
     sqlite3_bind_int64(rows.statement, place++, (int64_t)part->quality);
-    for (size_t i = 0; i < PART_SIZE; i++, place++) {
-        if (i >= part->count)
-            sqlite3_bind_null(rows.statement, place);
-        else if (is_whole(part->values[i]))
+    for (size_t i = 0; i < part->count; i++, place++) {
+        if (is_whole(part->values[i]))
             sqlite3_bind_int64(rows.statement, place, (int64_t)part->values[i]);
         else
             sqlite3_bind_double(rows.statement, place, part->values[i]);
     }
-    return whr_sql_finish(&rows, error);
+    bool ok = whr_sql_finish(&rows, error);
+    sqlite3_clear_bindings(rows.statement); /* so that a shorter part ends in NULLs */
+    return ok;
 }
 
 bool whr_store_put_scan(struct whr_store *store, int64_t run, const struct whr_scan *scan,

@@ -25,6 +25,7 @@ struct whr_store {
     int64_t last_run_in_file, last_trial_in_file; /* the most it may have when opened again */
     json_t *state_at_opening;                     /* only of a store that had to wait */
     whr_time last_written; /* UTC: the file's own date before it was opened, or WHR_NEVER */
+    bool has_committed;
     int64_t scan_sequence;
     int64_t unrolled_run; /* has frames in this transaction that no rollup has seen; or 0 */
     bool has_pack_tables; /* once it has been seen to */

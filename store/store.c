@@ -116,6 +116,15 @@ void whr_store_close(struct whr_store *store)
     free(store);
 }
 
+void whr_store_abandon(struct whr_store *store)
+{
+    if (store && store->last_written == WHR_NEVER && !store->has_committed) {
+        whr_disconnect(store); /* which removes its WAL */
+        unlink(store->path);
+    }
+    whr_store_close(store);
+}
+
 const char *whr_store_path(const struct whr_store *store)
 {
     return store->path;
@@ -131,7 +140,7 @@ bool whr_store_begin(struct whr_store *store, struct whr_error *error)
 bool whr_store_commit(struct whr_store *store, struct whr_error *error)
 {
     if (whr_rollup_catch_up(store, error) && whr_sql_run(store, "COMMIT", NULL, error))
-        return true;
+        return store->has_committed = true;
     whr_store_rollback(store);
     return false;
 }

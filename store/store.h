@@ -32,6 +32,8 @@ struct whr_store *whr_store_open(const char *path, enum whr_store_mode mode,
                                  struct whr_error *error);
 /* Rolls back what was not committed, and removes a staging file. Takes NULL. */
 void whr_store_close(struct whr_store *store);
+/* The same, and removes a database that this opening made and no commit has added to. */
+void whr_store_abandon(struct whr_store *store);
 const char *whr_store_path(const struct whr_store *store);
 
 /* Tells `whr --db` where to write through. Safe from any thread. */

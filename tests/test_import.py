@@ -347,11 +347,56 @@ def test_an_interrupted_import_leaves_nothing_behind(tmp_path):
     with subprocess.Popen([BUILD / "whr", "import", "log.csv", "-c", "slow.ini"], cwd=tmp_path,
                           stderr=subprocess.DEVNULL) as process:
         try:
-            wait_for(lambda: list(tmp_path.glob("*whrd.db*")), "the staging file")
+            wait_for(lambda: list(tmp_path.glob("*whrd.db*")), "the database")
         finally:
             process.send_signal(signal.SIGINT)
     assert process.returncode == 1
     assert not list(tmp_path.glob("*whrd.db*"))
+
+
+def slow_import(folder):
+    plain_log(folder / "long.csv", range(0, 400000, 200))
+    (folder / "slow.ini").write_text("[rig]\nrate = 100 Hz\n[channel.t_ex_in]\n")
+    process = subprocess.Popen([BUILD / "whr", "import", "long.csv", "-c", "slow.ini"],
+                               cwd=folder, stderr=subprocess.DEVNULL)
+    wal = folder / "whrd.db-wal"
+    try:
+        wait_for(lambda: wal.exists() and wal.stat().st_size > 3e6, "rows on their way")
+    except BaseException:
+        process.kill()
+        raise
+    return process
+
+
+def dump(folder):
+    with contextlib.closing(sqlite3.connect(folder / "whrd.db")) as database:
+        return list(database.iterdump())
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_an_import_that_is_cut_off_leaves_a_database_as_it_was(tmp_path, ending):
+    whr("import", plain_log(tmp_path / "log.csv"), cwd=tmp_path)
+    before = dump(tmp_path)
+    with slow_import(tmp_path) as process:
+        try:
+            assert dump(tmp_path) == before
+        finally:
+            process.send_signal(ending)
+    whr("verify", cwd=tmp_path)
+    assert dump(tmp_path) == before
+
+
+def test_a_second_import_waits_for_the_first(tmp_path):
+    plain_log(tmp_path / "log.csv")
+    with slow_import(tmp_path) as first:
+        try:
+            second = subprocess.Popen([BUILD / "whr", "import", "log.csv", "--json"], cwd=tmp_path,
+                                      stdout=subprocess.PIPE)
+            wait_for(lambda: list(tmp_path.glob("whrd.db.import-*")), "the staging file")
+        finally:
+            first.send_signal(signal.SIGINT)
+    assert json.loads(second.communicate()[0])["trials"] == [1, 2]
+    assert [path.name for path in tmp_path.glob("whrd.db*")] == ["whrd.db"]
 
 
 def test_an_import_goes_through_the_running_daemon(whrd, tmp_path):

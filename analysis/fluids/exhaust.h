@@ -86,6 +86,8 @@ bool whr_gas_check_t(const char *name, double t, struct whr_error *error);
 
 double whr_gas_h(const struct whr_gas *gas, double t);           /* zero at 298.15 K */
 double whr_gas_s(const struct whr_gas *gas, double t, double p); /* zero at 298.15 K, 101325 Pa */
+/* Both, for the cost of the second. */
+void whr_gas_h_and_s(const struct whr_gas *gas, double t, double p, double *h, double *s);
 double whr_gas_cp(const struct whr_gas *gas, double t);
 double whr_gas_rho(const struct whr_gas *gas, double t, double p);
 double whr_gas_mu(const struct whr_gas *gas, double t); /* Pa s */

@@ -183,8 +183,16 @@ double whr_gas_h(const struct whr_gas *gas, double t)
 
 double whr_gas_s(const struct whr_gas *gas, double t, double p)
 {
-    double at_reference_p = t == T_REFERENCE ? 0 : caloric_at(gas, t, true).s;
-    return at_reference_p - gas->gas_constant * log(p / P_REFERENCE);
+    double h, s;
+    whr_gas_h_and_s(gas, t, p, &h, &s);
+    return s;
+}
+
+void whr_gas_h_and_s(const struct whr_gas *gas, double t, double p, double *h, double *s)
+{
+    struct caloric here = t == T_REFERENCE ? (struct caloric){0} : caloric_at(gas, t, true);
+    *h = here.h;
+    *s = here.s - gas->gas_constant * log(p / P_REFERENCE);
 }
 
 double whr_gas_cp(const struct whr_gas *gas, double t)

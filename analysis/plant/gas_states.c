@@ -109,8 +109,7 @@ static void evaluate(struct whr_balance *balance, int index, double t, double p)
         port->state.h = port->state.s = NAN;
         port->latent = (struct whr_condensation){NAN, NAN};
     } else if (isnan(port->state.h) || t != port->t || p != port->p) {
-        port->state.h = whr_gas_h(gas, t);
-        port->state.s = whr_gas_s(gas, t, p);
+        whr_gas_h_and_s(gas, t, p, &port->state.h, &port->state.s);
         port->latent = gas == &balance->gas ? whr_exhaust_condensation(balance, t)
                                             : (struct whr_condensation){0, 0};
     }

@@ -15,10 +15,9 @@
 struct whr_open_window {
     struct whr_summary *summary;
     whr_time start, end;
-    /* A ring of waiting frames, each cut to the rig's signals. */
+    /* A ring of waiting frames, each cut to the rig's signals, and room to end the last. */
     size_t frame_size, capacity, first, count;
     char *ring;
-    struct whr_frame frame;
 };
 
 static void open_window(struct whr_windows *windows, const struct whr_frame *frame)
@@ -29,7 +28,7 @@ static void open_window(struct whr_windows *windows, const struct whr_frame *fra
     open->start = open->end = frame->time - rig->period;
     open->frame_size = offsetof(struct whr_frame, values) + frame->count * sizeof *frame->values;
     open->capacity = 1 + (size_t)((GUARD + rig->period - 1) / rig->period);
-    open->ring = whr_alloc(open->capacity, open->frame_size);
+    open->ring = whr_alloc(1, open->capacity * open->frame_size + sizeof *frame);
 }
 
 /* All but the unused room for warnings, which is most of a frame. */
@@ -45,11 +44,11 @@ static void copy_frame(void *to, const void *from, size_t size)
 
 static void admit_oldest(struct whr_open_window *open)
 {
-    copy_frame(&open->frame, open->ring + open->first * open->frame_size, open->frame_size);
+    const struct whr_frame *frame = (const void *)(open->ring + open->first * open->frame_size);
     open->first = (open->first + 1) % open->capacity;
     open->count--;
-    whr_summary_add(open->summary, &open->frame);
-    open->end = open->frame.time;
+    whr_summary_add(open->summary, frame);
+    open->end = frame->time;
 }
 
 static bool is_cold(const json_t *summary)

@@ -253,6 +253,10 @@ static void study_if_due(struct live *live, const struct whr_frame *frame)
 {
     int64_t second = frame->time / WHR_SECOND;
     const struct whr_plant *plant = live->plant;
+    if (frame->unwatched && !plant->declared) { /* whose studies give no value to a frame */
+        live->second = second;
+        return;
+    }
     struct whr_set known = known_among(live->balance.out, plant->computed_count);
     bool changed = memcmp(&known, &live->known, sizeof known) != 0;
     bool urgent = live->leisurely || (changed && !plant->declared);

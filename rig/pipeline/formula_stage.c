@@ -88,7 +88,7 @@ static void step(void *state, struct whr_frame *frame)
     for (size_t i = 0; i < runner->formulas->count; i++)
         if (runner->formulas->items[i].turn == runner->turn)
             evaluate(&runner->formulas->items[i], frame);
-    if (runner->turn == WHR_AFTER_BALANCE)
+    if (runner->turn == WHR_AFTER_BALANCE && !frame->unwatched)
         add_uncertainties(runner, frame);
 }
 

@@ -13,6 +13,7 @@ struct whr_assessment;
 struct whr_frame {
     whr_time time;
     bool steady;
+    bool unwatched;  /* nobody reads the results' u95, so a stage may spare the work */
     uint64_t frozen; /* a bit for each source whose readings have stopped changing */
     struct whr_warnings warnings;
     /* s, by scale, if its weight is typed in: when that was weighed; NaN if it is not known. */

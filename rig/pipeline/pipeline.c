@@ -76,6 +76,11 @@ void whr_pipeline_free(struct whr_pipeline *pipeline)
     free(pipeline);
 }
 
+void whr_pipeline_run_unwatched(struct whr_pipeline *pipeline)
+{
+    pipeline->frame.unwatched = true;
+}
+
 whr_time whr_pipeline_next_tick(const struct whr_pipeline *pipeline)
 {
     return pipeline->next_tick;

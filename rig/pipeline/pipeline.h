@@ -10,6 +10,8 @@ struct whr_pipeline;
 struct whr_pipeline *whr_pipeline_new(const struct whr_rig *rig, whr_time start,
                                       struct whr_pipeline *previous);
 void whr_pipeline_free(struct whr_pipeline *pipeline);
+/* For frames that are only stored or summed up: the same values, sooner, with no live u95. */
+void whr_pipeline_run_unwatched(struct whr_pipeline *pipeline);
 
 /*
  * Give scans in order of time. Before each, take the frames that are due:

@@ -189,6 +189,7 @@ static bool play_run(struct replay *replay, struct replay *earlier, struct whr_s
 {
     from = from > replay->run->start ? from : replay->run->start;
     replay->pipeline = whr_pipeline_new(replay->rig, from, earlier ? earlier->pipeline : NULL);
+    whr_pipeline_run_unwatched(replay->pipeline);
     if (earlier)
         free_replay(earlier);
     add_constants(replay, from);

@@ -1,7 +1,8 @@
-"""CPU time and peak memory of whr inspect and whr import, beside Python's csv module.
+"""The time and peak memory of whr import, beside Python's csv module.
 
 Sizes in MB may be given; each format is run at two, to show that time is linear.
 """
+import contextlib
 import csv
 import math
 import os
@@ -12,6 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from support.daemon import Daemon
 from support.programs import BUILD
 from support.tdms import pack, segment, waveforms
 
@@ -60,26 +62,33 @@ def python_reads(path):
     return time.process_time() - started
 
 
+def compare(label, write, rate, size, beside_whrd):
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        path = Path(folder) / "log"
+        write(path, size * 10**6, rate)
+        if beside_whrd:
+            stack.callback(Daemon(Path(folder), rig="[channel.afr]\nvalue = 91\n").stop)
+        cpu, peak, wall = measure(folder, "import", path, "--db", "log.db", "--set", "afr=91",
+                                  "--set", "m_ex=6 g/s", "--set", "m_wf=6 g/s")
+        megabytes = path.stat().st_size / 1e6
+        python = python_reads(path) if write is write_text else math.nan
+        print(f"{label:26}{megabytes:6.0f}{wall:8.2f}{cpu:8.2f}{megabytes / wall:7.1f}{peak:9.1f}"
+              f"{python:8.2f}{wall / python:7.1f}".replace("nan", "   "), flush=True)
+
+
 def main():
     random.seed(1)
     sizes = [int(word) for word in sys.argv[1:]] or [8, 32]
-    print("Import of 8 channels: CPU seconds, and the import's peak memory")
-    print("(an upper bound, since a child starts with this script's own)")
-    print(f"{'file':16}{'MB':>6}{'inspect':>9}{'import':>8}{'its wall':>9}{'MB/s':>7}"
-          f"{'peak MB':>9}{'Python':>8}")
-    for label, write, rate in [("TDMS, 1613 Hz", write_tdms, 1613), ("TDMS, 50 Hz", write_tdms, 50),
-                               ("text, 10 Hz", write_text, 10)]:
+    print("Import of 8 channels, in seconds. The CPU time is whr's alone, and its peak memory is")
+    print("an upper bound, since a child starts with this script's own.")
+    print(f"{'file':26}{'MB':>6}{'wall':>8}{'CPU':>8}{'MB/s':>7}{'peak MB':>9}{'Python':>8}"
+          f"{'times':>7}")
+    for label, write, rate, beside_whrd in [("TDMS, 1613 Hz", write_tdms, 1613, False),
+                                            ("TDMS, 50 Hz", write_tdms, 50, False),
+                                            ("text, 10 Hz", write_text, 10, False),
+                                            ("text, 10 Hz, whrd running", write_text, 10, True)]:
         for size in sizes:
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder) / "log"
-                write(path, size * 10**6, rate)
-                inspecting = measure(folder, "inspect", path)[0]
-                importing, peak, wall = measure(folder, "import", path, "--set", "afr=91", "--set",
-                                                "m_ex=6 g/s", "--set", "m_wf=6 g/s")
-                baseline = f"{python_reads(path):8.2f}" if write is write_text else ""
-                megabytes = path.stat().st_size / 1e6
-                print(f"{label:16}{megabytes:6.0f}{inspecting:9.2f}{importing:8.2f}{wall:9.2f}"
-                      f"{megabytes / importing:7.1f}{peak:9.1f}{baseline}", flush=True)
+            compare(label, write, rate, size, beside_whrd)
 
 
 if __name__ == "__main__":
