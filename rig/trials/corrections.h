@@ -1,0 +1,11 @@
+/* The rig description that a request for a reanalysis asks for. */
+#ifndef WHR_RIG_TRIALS_CORRECTIONS_H
+#define WHR_RIG_TRIALS_CORRECTIONS_H
+
+#include "store/records.h"
+
+/* `present` with the request's `rig`, `swap` and `set` applied, to be freed; or NULL. */
+char *whr_corrected_rig(const struct whr_run *run, const char *present, const json_t *request,
+                        struct whr_error *error);
+
+#endif
