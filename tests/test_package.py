@@ -79,13 +79,16 @@ def test_the_package():
         check_demo(root, folder)
 
 
-def test_the_manual_pages_name_every_command_and_option():
-    page = (ROOT / "docs/man/whr.1").read_text()
-    for command in re.findall(r"^  (\w+) ", whr("--help").stdout, re.M):
-        assert f".TP\n.B {command}\n" in page
-    page = (ROOT / "docs/man/whrd.1").read_text().replace("\\-", "-")
-    for option in re.findall(r"--[a-z-]+", run(BUILD / "whrd", "--help")):
-        assert option in page
+def test_the_manual_pages_agree_with_the_help():
+    def options(text):
+        return set(re.findall(r"--[a-z][a-z-]*", text.replace("\\-", "-")))
+
+    page, usage = (ROOT / "docs/man/whr.1").read_text(), whr("--help").stdout
+    commands = re.findall(r"^  (\w+) ", usage, re.M)
+    assert sorted(re.findall(r"^\.TP\n\.B ([a-z]+)$", page, re.M)) == sorted(commands)
+    usage += "".join(whr(name, "--help").stdout for name in commands)
+    assert options(page) <= options(usage)
+    assert options((ROOT / "docs/man/whrd.1").read_text()) == options(run(BUILD / "whrd", "--help"))
 
 
 @pytest.mark.parametrize("line, expected", [
