@@ -11,18 +11,21 @@
     {"afr", WHR_DIMENSIONLESS, NULL, 0, 1e9, WHR_ABOVE_MIN, "air-fuel ratio by mass", NULL,        \
      WHR_AFR_ALIASES},                                                                             \
     {"m_air", WHR_MASS_FLOW, NULL, 0, 1e4, 0,                                                      \
-     "the engine's air; any two of m_ex, afr, m_air and m_fuel will do"},                          \
-    {"m_fuel", WHR_MASS_FLOW, NULL, 0, 1e4, 0, "its fuel flow"},                                   \
-    {"lambda", WHR_DIMENSIONLESS, NULL, 0, 1e8, WHR_ABOVE_MIN, "in place of afr"},                 \
+     "engine's air flow. Any two of m_ex, afr, m_air and m_fuel will do"},                         \
+    {"m_fuel", WHR_MASS_FLOW, NULL, 0, 1e4, 0, "engine's fuel flow"},                              \
+    {"lambda", WHR_DIMENSIONLESS, NULL, 0, 1e8, WHR_ABOVE_MIN,                                     \
+     "afr over its stoichiometric value, in place of afr"},                                        \
     WHR_FUEL_PARAMETERS
 #define WHR_FUEL_PARAMETERS                                                                        \
     {"fuel", WHR_DIMENSIONLESS, WHR_DEFAULT_FUEL, 0, 0, WHR_TEXT,                                  \
-     "its fuel: a formula, a name such as gasoline, or a blend"},                                  \
+     "the fuel: a formula, a name such as gasoline, or a blend. The default is diesel"},           \
     {"air", WHR_DIMENSIONLESS, NULL, 0, 0, 0,                                                      \
-     "O2 + 3.76 N2, or with argon and CO2; simple unless a humidity is given", "simple|real"},     \
+     "the engine's air: simple is O2 + 3.76 N2, and real has argon and "                           \
+     "CO2 too. By default simple, or real if a humidity is given", "simple|real"},                 \
     {"humidity", WHR_DIMENSIONLESS, NULL, 0, 1, 0,                                                 \
-     "of the intake air: relative, at t_ambient or else 298.15 K"},                                \
-    {"humidity_ratio", WHR_DIMENSIONLESS, NULL, 0, 0.5, 0, "or kg of water a kg of dry air"}
+     "relative humidity of the intake air, at t_ambient or else 298.15 K. By default dry air"},    \
+    {"humidity_ratio", WHR_DIMENSIONLESS, NULL, 0, 0.5, 0,                                         \
+     "kg of water for each kg of dry intake air, in place of humidity"}
 /* clang-format on */
 
 struct whr_engine_flows {

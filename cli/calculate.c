@@ -195,7 +195,7 @@ static int run_calculator(int argc, char **argv)
         !check_drawing(options.svg, &error))
         status = whr_report_options(&error);
     else if (options.help)
-        whr_print_calculator_help(calculator);
+        whr_print_calculator_help(calculator, options.format == WHR_AS_JSON);
     else
         status = run_options(&options);
     whr_calc_options_free(&options);

@@ -5,6 +5,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "analysis/calc/calculator.h"
 #include "cli/listing.h"
 #include "cli/show.h"
 #include "common/memory.h"
@@ -167,7 +168,8 @@ static void print_list(const struct page *page)
             add_padded(&line, 0, column->name, name_width);
             add_padded(&line, 0, value.data, value_width);
             if (column->help && !sentence)
-                whr_buffer_puts(&line, column->help);
+                whr_buffer_printf(&line, "%.*s", (int)whr_help_label_length(column->help),
+                                  column->help);
             print_line(&line);
         }
     }

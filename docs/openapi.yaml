@@ -1631,5 +1631,6 @@ components:
             properties:
               {name: *text, key: *text, dimension: *text, unit: *text, integer: *flag, text: *flag,
                help: *maybe_text, default: *maybe_text, min: *maybe, max: *maybe, required: *flag,
-               uncertain: *flag, choices: {type: [array, "null"], items: *text}, aliases: *names}
+               above_min: *flag, uncertain: *flag,
+               choices: {type: [array, "null"], items: *text}, aliases: *names}
         parameters: *outputs

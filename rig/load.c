@@ -86,9 +86,11 @@ void whr_rig_free(struct whr_rig *rig)
         const struct whr_feature *feature = rig->features[i].feature;
         (feature->free_config ? feature->free_config : free)(rig->features[i].config);
     }
-    for (size_t i = 0; i < rig->signal_count; i++)
+    for (size_t i = 0; i < rig->signal_count; i++) {
+        free(rig->signals[i].label);
         if (rig->signals[i].sensor)
             whr_sensor_free(rig->signals[i].sensor);
+    }
     for (size_t i = 0; i < rig->source_count; i++)
         if (rig->sources[i].device)
             whr_device_free(rig->sources[i].device);

@@ -139,8 +139,11 @@ int whr_rig_add_signal(struct whr_rig *rig, int source, const char *name, const 
         return WHR_NO_SIGNAL;
     int index = (int)rig->signal_count++;
     struct whr_signal *signal = &rig->signals[index];
-    *signal = (struct whr_signal){
-        .label = label, .dimension = dimension, .kind = kind, .source = source, .initial = NAN};
+    *signal = (struct whr_signal){.label = label ? whr_strdup(label) : NULL,
+                                  .dimension = dimension,
+                                  .kind = kind,
+                                  .source = source,
+                                  .initial = NAN};
     whr_name_canonical(name, signal->name);
     for (int need = 0; need < WHR_NEED_COUNT; need++)
         signal->needs[need] = WHR_NO_SIGNAL;

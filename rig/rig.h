@@ -38,7 +38,7 @@ enum whr_signal_kind {
 
 struct whr_signal {
     char name[WHR_NAME_SIZE];
-    const char *label; /* for people; may be NULL */
+    char *label; /* for people; may be NULL */
     enum whr_dimension dimension;
     enum whr_signal_kind kind;
     int source; /* -1 if computed */

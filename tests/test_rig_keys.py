@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support import key_reference
+from support import reference, reference_keys
 from support.programs import BUILD, ROOT, whr
 
 DESCRIBED = set(re.findall(r'^\{[^,]+, [^,]+, "(\w+)"', (ROOT / "rig/setup/keys.inc").read_text(),
@@ -18,9 +18,9 @@ def check(path):
 
 
 def test_every_key_that_is_read_is_described():
-    for path in key_reference.SPECIMENS:
+    for path in reference_keys.SPECIMENS:
         assert check(path).returncode == 0, check(path).stderr
-    kinds, tables = key_reference.survey()
+    kinds, tables = reference_keys.survey()
     assert [kind for kind in kinds if not kinds[kind]["help"]] == []
     assert [(where, name) for where, keys in tables.items() for name, ways in keys.items()
             if not all(way["help"] for way in ways)] == []
@@ -40,15 +40,16 @@ def test_every_key_that_is_read_is_described():
 def test_the_page_may_set_every_key_but_the_locked_ones(whrd):
     """A text key with no row is refused, even where a calculator's table has its help."""
     daemon = whrd(rig="")
-    for path in key_reference.SPECIMENS:
+    for path in reference_keys.SPECIMENS:
         text = path.read_text().replace("[exchanger]",
                                         "[exchanger]\nshell = uniform\ncore = filter")
         mistakes = daemon.post("rig/draft", {"text": text})["mistakes"]
         assert [each for each in mistakes if "may not set" in each["message"]] == []
 
 
-def test_the_reference_is_current():
-    assert key_reference.PAGE.read_text() == key_reference.page()
+@pytest.mark.parametrize("path", reference.PAGES, ids=lambda path: path.name)
+def test_the_reference_is_current(path):
+    assert path.read_text() == reference.PAGES[path](), reference.__doc__
 
 
 def test_the_keys_follow_the_sensor(tmp_path):

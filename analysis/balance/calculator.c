@@ -186,9 +186,11 @@ static bool run(const struct whr_case *input, struct whr_result *result, void **
 
 static const struct whr_parameter checks[] = {
     {"monte_carlo", WHR_DIMENSIONLESS, "0", 0, 200000, WHR_INTEGER,
-     "draws for a Monte Carlo check of the intervals"},
-    {"seed", WHR_DIMENSIONLESS, "1", 0, 1e9, WHR_INTEGER, "of those draws"},
-    {"budget_of", .fallback = "main", .help = "the results that get a budget",
+     "draws for a Monte Carlo check of the intervals. Its results come as monte_carlo_results"},
+    {"seed", WHR_DIMENSIONLESS, "1", 0, 1e9, WHR_INTEGER, "seed of those random draws"},
+    {"budget_of", .fallback = "main",
+     .help = "which results get an uncertainty budget. The main ones are q_ex, q_wf, closure, "
+             "effectiveness, ua and q_unexplained",
      .choices = "main|all"},
     {NULL},
 };

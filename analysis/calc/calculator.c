@@ -12,6 +12,12 @@ bool whr_parameter_is_text(const struct whr_parameter *parameter)
     return parameter->choices || (parameter->flags & WHR_TEXT);
 }
 
+size_t whr_help_label_length(const char *help)
+{
+    const char *end = strstr(help, ". ");
+    return end ? (size_t)(end - help) : strlen(help);
+}
+
 static const struct whr_parameter *first_named(const struct whr_calculator *calculator,
                                                const char *name)
 {
@@ -130,8 +136,9 @@ static json_t *describe_parameter(const struct whr_parameter *parameter)
     json_t *object = describe_name(parameter->name, parameter->dimension, flags, parameter->help);
     bool limited = parameter->min != 0 || parameter->max != 0;
     json_object_update_new(
-        object, json_pack("{s:s?, s:o, s:o, s:b, s:b, s:o?, s:o}", "default", parameter->fallback,
-                          "min", whr_json_number(limited ? parameter->min : NAN), "max",
+        object, json_pack("{s:s?, s:b, s:o, s:o, s:b, s:b, s:o?, s:o}", "default",
+                          parameter->fallback, "above_min", flags & WHR_ABOVE_MIN, "min",
+                          whr_json_number(limited ? parameter->min : NAN), "max",
                           whr_json_number(limited ? parameter->max : NAN), "required",
                           flags & WHR_REQUIRED, "uncertain", flags & WHR_UNCERTAIN, "choices",
                           parameter->choices ? words_json(parameter->choices) : NULL, "aliases",

@@ -30,6 +30,11 @@ struct whr_parameter {
 #define WHR_AFR_ALIASES "af|a/f|air_fuel_ratio"
 
 bool whr_parameter_is_text(const struct whr_parameter *parameter);
+/*
+ * A help text starts with a phrase that can serve as a label, whose length this gives. Sentences
+ * may follow; a last one that starts with "By default" becomes the manual's default.
+ */
+size_t whr_help_label_length(const char *help);
 
 struct whr_output {
     const char *name;
@@ -65,9 +70,9 @@ const struct whr_parameter *whr_calculator_next(const struct whr_calculator *cal
                                                 size_t *cursor);
 /*
  * Its tables as JSON, from which a form can be built: name, is_model, summary, details,
- * takes_history, sequential, `parameters` {name, key, dimension, unit, default, min, max, required,
- * integer, text, uncertain, choices, aliases, help} and `outputs` {name, key, dimension, unit,
- * help}.
+ * takes_history, sequential, `parameters` {name, key, dimension, unit, default, min, above_min,
+ * max, required, integer, text, uncertain, choices, aliases, help} and `outputs` {name, key,
+ * dimension, unit, help}.
  */
 json_t *whr_calculator_describe(const struct whr_calculator *calculator);
 

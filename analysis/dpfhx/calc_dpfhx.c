@@ -215,30 +215,35 @@ static bool run_transient(const struct whr_case *input, struct whr_result *resul
 
 static const struct whr_parameter section_parameters[] = {
     {"z", WHR_LENGTH, NULL, 0, 20, 0,
-     "where the detail `section` is cut, from the exhaust's inlet; by default halfway"},
+     "distance from the exhaust's inlet at which --detail section is cut. By default halfway"},
     {NULL},
 };
 
 static const struct whr_parameter time_parameters[] = {
-    {"time", WHR_DURATION, NULL, 0, 0, WHR_REQUIRED, "of this row"},
-    {"time_step", WHR_DURATION, "0.25 s", 1e-3, 1e6, 0, "the longest step between rows"},
+    {"time", WHR_DURATION, NULL, 0, 0, WHR_REQUIRED, "the time of this row"},
+    {"time_step", WHR_DURATION, "0.25 s", 1e-3, 1e6, 0,
+     "the longest step that is taken between rows. A row takes at most 2000 steps"},
     {"t_start", WHR_TEMPERATURE, NULL, WHR_GAS_T_MIN, WHR_GAS_T_MAX, 0,
-     "of the whole exchanger at the first row; by default it starts steady"},
+     "temperature of the whole exchanger at the first row. By default it starts steady"},
     {NULL},
 };
 
 /* The steady model gives all but the first two. */
 static const struct whr_output outputs[] = {
-    {"time", WHR_DURATION, 0, "of this row"},
+    {"time", WHR_DURATION, 0, "the time of this row"},
     {"q_stored", WHR_POWER, 0, "heat going into cores, tubes and shell"},
-    {"q", WHR_POWER, 0, "heat that the shell's fluid carries off"},
+    {"q", WHR_POWER, 0, "heat that the shell's fluid carries off. Compare it with a measured q_wf"},
     {"t_ex_out", WHR_TEMPERATURE, 0, "exhaust outlet temperature"},
     {"t_wf_out", WHR_TEMPERATURE, 0, "the shell fluid's outlet temperature"},
-    {"dp", WHR_PRESSURE, 0, "the exhaust's pressure drop, face to face"},
-    {"q_ex", WHR_POWER, 0, "heat that the exhaust gives up"},
+    {"dp", WHR_PRESSURE, 0,
+     "the exhaust's pressure drop, face to face. It is for clean cores, without entry and exit "
+     "losses. In bare tubes the cooling gas slows down, which can make it negative"},
+    {"q_ex", WHR_POWER, 0,
+     "heat that the exhaust gives up. It is q + q_loss, and over time q_stored too"},
     {"q_loss", WHR_POWER, 0, "heat lost to the room"},
-    {"t_core_max", WHR_TEMPERATURE, 0, "the hottest solid"},
-    {"h_gas_used", WHR_FILM_COEFFICIENT, WHR_OPTIONAL, "the correlation's, with its multiplier"},
+    {"t_core_max", WHR_TEMPERATURE, 0, "the hottest solid. With core=none it is the tube"},
+    {"h_gas_used", WHR_FILM_COEFFICIENT, WHR_OPTIONAL,
+     "the correlation's film coefficient, times h_gas_multiplier"},
     {NULL},
 };
 

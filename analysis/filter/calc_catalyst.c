@@ -14,15 +14,17 @@
 static const struct whr_parameter parameters[] = {
     {"q_inlet_channel", WHR_VOLUME_FLOW, NULL, 1e-12, 1, WHR_REQUIRED,
      "the flow into one inlet channel"},
-    {"k", WHR_FREQUENCY, NULL, 0, 1e12, WHR_REQUIRED, "rate constant, per volume of wall"},
-    {"channel", WHR_LENGTH, "1.16 mm", 1e-5, 0.1, 0, "side of a channel"},
+    {"k", WHR_FREQUENCY, NULL, 0, 1e12, WHR_REQUIRED,
+     "first-order rate constant, per volume of wall"},
+    {"channel", WHR_LENGTH, "1.16 mm", 1e-5, 0.1, 0, "side of a square channel"},
     {"cpsi", WHR_DIMENSIONLESS, NULL, 1, 5000, 0, "cells per square inch, in place of channel"},
     {"wall", WHR_LENGTH, "0.305 mm", 1e-6, 0.1, 0, "thickness of a wall"},
-    {"length", WHR_LENGTH, "6 in", 1e-3, 20, 0, "of a channel"},
+    {"length", WHR_LENGTH, "6 in", 1e-3, 20, 0, "length of a channel"},
     {"de", WHR_DIFFUSIVITY, "5e-6 m2/s", 1e-12, 1, 0, "diffusivity in the wall and the coat"},
     {"dg", WHR_DIFFUSIVITY, "6e-5 m2/s", 1e-12, 1, 0, "diffusivity in the gas"},
     {"k_wall", WHR_AREA, "5e-13 m2", 1e-18, 1e-9, 0, "permeability of the wall"},
-    {"f", WHR_DIMENSIONLESS, "28.454", 1, 1000, 0, "channel friction"},
+    {"f", WHR_DIMENSIONLESS, "28.454", 1, 1000, 0,
+     "the channel's friction constant, which is 28.454 in a square duct"},
     {"sh", WHR_DIMENSIONLESS, "2.976", 0, 1e6, POSITIVE, "Sherwood number of a channel"},
     {"coat", WHR_LENGTH, "50 um", 1e-9, 0.01, 0, "thickness of the monolith's washcoat"},
     {NULL},
@@ -30,8 +32,9 @@ static const struct whr_parameter parameters[] = {
 
 static const struct whr_output outputs[] = {
     {"X_filter", WHR_DIMENSIONLESS, 0, "conversion in the catalysed filter"},
-    {"X_plug", WHR_DIMENSIONLESS, 0, "in plug flow through as much catalyst"},
-    {"X_monolith", WHR_DIMENSIONLESS, 0, "in an open monolith with as much in its coat"},
+    {"X_plug", WHR_DIMENSIONLESS, 0, "conversion in plug flow through as much catalyst"},
+    {"X_monolith", WHR_DIMENSIONLESS, 0,
+     "conversion in an open monolith with as much catalyst in its coat"},
     {"Da", WHR_DIMENSIONLESS, 0, "Damköhler number"},
     {NULL},
 };

@@ -6,7 +6,8 @@
 #include "analysis/filter/profiles.h"
 
 static const struct whr_parameter parameters[] = {
-    {"t_wall", WHR_TEMPERATURE, NULL, WHR_GAS_T_MIN, WHR_GAS_T_MAX, 0, "by default t_ex_in"},
+    {"t_wall", WHR_TEMPERATURE, NULL, WHR_GAS_T_MIN, WHR_GAS_T_MAX, 0,
+     "temperature of the walls. By default t_ex_in"},
     {NULL},
 };
 
@@ -14,14 +15,14 @@ static const struct whr_output outputs[] = {
     {"dp", WHR_PRESSURE, 0, "pressure drop, without entry and exit losses"},
     {"dp_closed_form", WHR_PRESSURE, 0,
      "the same in closed form, if clean, isothermal, incompressible and without inertia"},
-    {"u_inlet", WHR_VELOCITY, 0, "of the gas entering a channel"},
-    {"W_10pct", WHR_VELOCITY, 0, "of the gas through the wall, at 10 % of the length"},
-    {"W_50pct", WHR_VELOCITY, 0, "at 50 %"},
-    {"W_90pct", WHR_VELOCITY, 0, "at 90 %"},
-    {"T1_50pct", WHR_TEMPERATURE, 0, "of the gas half-way along the inlet channel"},
-    {"T_gas_out", WHR_TEMPERATURE, 0, "of the gas that leaves"},
-    {"mu_wall", WHR_VISCOSITY, 0, "of the gas in the wall"},
-    {"cake_thickness", WHR_LENGTH, 0, "of the even cake"},
+    {"u_inlet", WHR_VELOCITY, 0, "speed of the gas entering a channel"},
+    {"W_10pct", WHR_VELOCITY, 0, "speed of the gas through the wall, at 10 % of the length"},
+    {"W_50pct", WHR_VELOCITY, 0, "the same at 50 %"},
+    {"W_90pct", WHR_VELOCITY, 0, "the same at 90 %"},
+    {"T1_50pct", WHR_TEMPERATURE, 0, "temperature of the gas half-way along the inlet channel"},
+    {"T_gas_out", WHR_TEMPERATURE, 0, "temperature of the gas that leaves"},
+    {"mu_wall", WHR_VISCOSITY, 0, "viscosity of the gas in the wall"},
+    {"cake_thickness", WHR_LENGTH, 0, "thickness of the even cake"},
     {NULL},
 };
 

@@ -16,26 +16,36 @@ enum {
 static const struct whr_parameter parameters[] = {
     {"core", WHR_DIMENSIONLESS, "wall-flow", .help = "the kind of filter",
      .choices = "wall-flow|foam"},
-    {"diameter", WHR_LENGTH, NULL, 1e-3, 5, 0, "of a core"},
-    {"length", WHR_LENGTH, NULL, 1e-3, 20, 0, "of a core; a foam's thickness"},
+    {"diameter", WHR_LENGTH, NULL, 1e-3, 5, 0, "diameter of a core"},
+    {"length", WHR_LENGTH, NULL, 1e-3, 20, 0, "length of a core, or a foam's thickness"},
     {"k_wall", WHR_AREA, NULL, 1e-18, 1e-9, WHR_UNCERTAIN,
-     "permeability of the clean wall; good to 30 % unless stated", .aliases = "permeability"},
+     "permeability of the clean wall. It is taken as good to 30 % unless you give k_wall_u95. By "
+     "default the material's",
+     .aliases = "permeability"},
     {"cell", WHR_LENGTH, NULL, 1e-6, 0.1, 0, "diameter of a foam's cells"},
     {"window", WHR_LENGTH, NULL, 1e-7, 0.1, WHR_UNCERTAIN,
-     "of the windows between them; good to 10 % unless stated"},
-    {"area", WHR_AREA, NULL, 0, 1e3, POSITIVE, "of a foam's face, in place of diameter"},
+     "diameter of the windows between a foam's cells. It is taken as good to 10 % unless you give "
+     "window_u95"},
+    {"area", WHR_AREA, NULL, 0, 1e3, POSITIVE, "area of a foam's face, in place of diameter"},
     {"wall_share", WHR_DIMENSIONLESS, "0.5", 0, 1, 0,
-     "how far a cooled wall's temperature is from the coolant's to the gas's"},
+     "where a cooled wall's temperature lies, from the coolant's (0) to the gas's (1). The "
+     "exchanger's model gives 0.4 to 0.5 for water-cooled cores"},
     {"cake_u95", WHR_DIMENSIONLESS, "30 %", 0, 0.9, 0,
-     "uncertainty of the resistance of the cake, or of a foam's deposit"},
-    {"deep_bed_u95", WHR_DIMENSIONLESS, "50 %", 0, 10, 0, "and of the soot inside the walls"},
+     "uncertainty of the resistance of the cake, or of a foam's deposit. The default is an "
+     "assumption"},
+    {"deep_bed_u95", WHR_DIMENSIONLESS, "50 %", 0, 10, 0,
+     "uncertainty of the resistance of the soot inside the walls. The default is an assumption"},
     {"load_limit", WHR_DENSITY, NULL, 0, 100, POSITIVE,
-     "the load at which to regenerate; 7 g/L, or 2.5 g/L in a foam"},
+     "the soot load at which to regenerate, for the forecast and the warning. By default 7 g/L, or "
+     "2.5 g/L in a foam"},
     {"resolution", WHR_DENSITY, NULL, 0, 100, POSITIVE,
-     "the load is unknown if the drop's uncertainty is worth more; a quarter of load_limit"},
+     "the coarsest estimate that is given. The load is unknown if the pressure drop's uncertainty "
+     "is worth more soot than this. By default a quarter of load_limit"},
     {"t_regen", WHR_TEMPERATURE, "900 K", 400, WHR_GAS_T_MAX, 0,
-     "the exhaust's temperature in a regeneration"},
-    {"m_regen", WHR_MASS_FLOW, NULL, 0, 1e3, POSITIVE, "its flow then; by default the present one"},
+     "the exhaust's temperature in the regeneration to warn of"},
+    {"m_regen", WHR_MASS_FLOW, NULL, 0, 1e3, POSITIVE,
+     "the exhaust's flow in that regeneration. Give the lowest, as less flow usually burns hotter. "
+     "By default the present flow"},
     WHR_FUEL_PARAMETERS,
     {"nz", WHR_DIMENSIONLESS, "20", 2, WHR_FILTER_MAX_SLICES, WHR_INTEGER,
      "slices along the length"},
@@ -43,9 +53,9 @@ static const struct whr_parameter parameters[] = {
 };
 
 static const struct whr_output outputs[] = {
-    {"soot_load", WHR_DENSITY, 0, "per volume of filter"},
+    {"soot_load", WHR_DENSITY, 0, "soot per volume of filter"},
     {"soot_load_u95", WHR_DENSITY, 0, "its uncertainty"},
-    {"soot_mass", WHR_MASS, 0, "in all cores"},
+    {"soot_mass", WHR_MASS, 0, "soot in all cores"},
     {"soot_mass_u95", WHR_MASS, 0, "its uncertainty"},
     {"t_regen_peak", WHR_TEMPERATURE, 0, "the hottest wall if it were regenerated, uncooled"},
     {"dp_clean", WHR_PRESSURE, 0, "what the clean filter would lose"},

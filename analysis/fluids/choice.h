@@ -37,15 +37,17 @@ const struct whr_fluid *whr_fluid_choose(const struct whr_fluid_choice *choice,
 /* Rows for a calculator's table, to follow its own row for `fluid`. An earlier row prevails. */
 /* clang-format off */
 #define WHR_FLUID_OPTION_PARAMETERS                                                                \
-    {"glycol_fraction", WHR_DIMENSIONLESS, NULL, 0, 1, 0, "of glycol in water, by mass", NULL,     \
+    {"glycol_fraction", WHR_DIMENSIONLESS, NULL, 0, 1, 0,                                          \
+     "the glycol's share of its mixture with water, by mass", NULL,                                \
      "glycol_mass_fraction"},                                                                      \
     {"glycol_volume_fraction", WHR_DIMENSIONLESS, NULL, 0, 1, 0,                                   \
-     "the same by volume, as coolant is mixed"},                                                   \
-    {"cp_wf", WHR_SPECIFIC_HEAT, NULL, 100, 1e5, 0, "specific heat of fluid=liquid"},              \
-    {"rho_wf", WHR_DENSITY, NULL, 50, 2e4, 0, "density of fluid=liquid"},                          \
+     "the glycol's share by volume, as mixed at 20 degC, in place of glycol_fraction"},            \
+    {"cp_wf", WHR_SPECIFIC_HEAT, NULL, 100, 1e5, 0,                                                \
+     "specific heat of your own liquid, with fluid=liquid"},                                       \
+    {"rho_wf", WHR_DENSITY, NULL, 50, 2e4, 0, "density of your own liquid, with fluid=liquid"},    \
     {"fluid_table", WHR_DIMENSIONLESS, NULL, 0, 0, WHR_TEXT,                                       \
-     "properties of fluid=liquid: headings among t, cp, rho, mu and k with their units, then "     \
-     "rows, each after a |"}
+     "your own liquid's properties against temperature, with a | before each row. The "            \
+     "headings are t and any of cp, rho, mu and k, with their units"}
 /* clang-format on */
 
 /* `fluid` and those rows. The choice borrows the case's text; its name is NULL by default. */

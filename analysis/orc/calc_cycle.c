@@ -7,13 +7,15 @@
 
 /* t_ex_in stands before that of whr_source_parameters, and so is optional. */
 static const struct whr_parameter parameters[] = {
-    {"q_in", WHR_POWER, NULL, 0, 1e10, WHR_REQUIRED, "heat into the working fluid", NULL, "q_wf"},
+    {"q_in", WHR_POWER, NULL, 0, 1e10, WHR_REQUIRED,
+     "heat into the working fluid. With --trial it is the trial's q_wf", NULL, "q_wf"},
     {"t_ex_in", WHR_TEMPERATURE, NULL, WHR_GAS_T_MIN, WHR_GAS_T_MAX, 0,
-     "exhaust into the evaporator; with m_ex and afr it gives the pinch"},
+     "temperature of the exhaust into the evaporator. With m_ex and afr, it gives the pinch"},
     {"min_pinch", WHR_TEMPERATURE_DIFFERENCE, NULL, 0, 500, 0,
-     "cuts q_in to what leaves this pinch; without it, too much heat is an error"},
+     "the least pinch allowed, to which q_in is cut. Without it, more heat than the exhaust can "
+     "give is an error"},
     {"t_ambient", WHR_TEMPERATURE, "298.15 K", WHR_GAS_T_MIN, 600, 0,
-     "a condenser colder than this brings a warning"},
+     "temperature of the surroundings. A colder condenser draws a warning"},
     {NULL},
 };
 

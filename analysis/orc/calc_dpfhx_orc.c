@@ -16,20 +16,24 @@ enum {
 
 static const struct whr_parameter parameters[] = {
     {"shell", WHR_DIMENSIONLESS, "uniform", 0, 0, 0,
-     "all at t_evap (uniform), or a flow that is warmed before it boils",
+     "the fluid in the shell. With uniform it is all at t_evap, and with the others it is warmed, "
+     "boiled and superheated along the shell",
      "uniform|parallel|counter", "arrangement"},
     {"condenser", WHR_DIMENSIONLESS, "fixed", 0, 0, 0,
-     "t_cond follows from the pressure ratio (fixed), or from the condenser's size (solved)",
+     "how t_cond is found: from the pressure ratio (fixed), or from the condenser's size (solved). "
+     "When solved, t_evap is held, or the ratio if only that is given",
      "fixed|solved"},
     {"t_evap", WHR_TEMPERATURE, "380 K", WHR_GAS_T_MIN, 1000, 0, "evaporating temperature", NULL,
      "t_shell"},
     {"t_wf_in", WHR_TEMPERATURE, NULL, 0, 0, 0,
      "accepted from cases of dpfhx, but not used: the cycle sets the shell's temperatures"},
     {"h_shell_liquid", WHR_FILM_COEFFICIENT, NULL, 1e-3, 1e9, 0,
-     "in place of h_shell where the liquid is warmed"},
+     "film coefficient where the liquid is warmed. A real one is lower than a boiling one. By "
+     "default h_shell"},
     {"h_shell_vapour", WHR_FILM_COEFFICIENT, NULL, 1e-3, 1e9, 0,
-     "in place of h_shell where the vapour is superheated"},
-    {"shell_loss", WHR_CONDUCTANCE, "0 W/K", 0, 1e6, 0, "from the shell's fluid to t_ambient"},
+     "film coefficient where the vapour is superheated. By default h_shell"},
+    {"shell_loss", WHR_CONDUCTANCE, "0 W/K", 0, 1e6, 0,
+     "conductance from the shell's fluid to t_ambient"},
     {NULL},
 };
 
@@ -38,9 +42,9 @@ static const struct whr_output outputs[] = {
     {"q_ex", WHR_POWER, 0, "heat given up by the exhaust"},
     {"dp", WHR_PRESSURE, 0, "the exhaust's pressure drop"},
     {"t_core_max", WHR_TEMPERATURE, 0, "the hottest solid"},
-    {"preheating_length", WHR_LENGTH, 0, "of shell that warms the liquid"},
-    {"boiling_length", WHR_LENGTH, 0, "of shell that boils it"},
-    {"superheating_length", WHR_LENGTH, 0, "of shell that superheats the vapour"},
+    {"preheating_length", WHR_LENGTH, 0, "length of shell that warms the liquid"},
+    {"boiling_length", WHR_LENGTH, 0, "length of shell that boils it"},
+    {"superheating_length", WHR_LENGTH, 0, "length of shell that superheats the vapour"},
     WHR_CONDENSER_OUTPUTS,
     {NULL},
 };

@@ -5,14 +5,14 @@
 
 static const struct whr_parameter parameters[] = {
     {"fluid", WHR_DIMENSIONLESS, "cyclopentane", 0, 0, WHR_TEXT, "working fluid"},
-    {"pressure_ratio", WHR_DIMENSIONLESS, "8", 1, 1e6, WHR_ABOVE_MIN, "across the expander", NULL,
-     "pr"},
+    {"pressure_ratio", WHR_DIMENSIONLESS, "8", 1, 1e6, WHR_ABOVE_MIN,
+     "pressure ratio across the expander, p3 / p4", NULL, "pr"},
     {NULL},
 };
 
 static const struct whr_output outputs[] = {
     WHR_CYCLE_OUTPUTS,
-    {"t_ex_b", WHR_TEMPERATURE, 0, "exhaust where the fluid starts to boil"},
+    {"t_ex_b", WHR_TEMPERATURE, 0, "the exhaust's temperature where the fluid starts to boil"},
     {"a_ab", WHR_AREA, 0, "evaporator area that warms the liquid"},
     {"a_bc", WHR_AREA, 0, "evaporator area that boils it"},
     {"a_cd", WHR_AREA, 0, "evaporator area that superheats the vapour"},

@@ -17,13 +17,14 @@
 static const struct whr_parameter parameters[] = {
     {"fluids", WHR_DIMENSIONLESS, "all", 0, 0, WHR_TEXT, "the fluids to rank, between commas"},
     {"max_pressure_ratio", WHR_DIMENSIONLESS, "1000", 1, 1e6, WHR_ABOVE_MIN,
-     "the highest ratio to try"},
+     "the highest pressure ratio to try. The best ratios often need more than one expander stage"},
     {"p_evap_max", WHR_PRESSURE, "3 MPa", 0, 1e9, WHR_ABOVE_MIN,
-     "evaporators above this pressure are flagged", NULL, "p_max|p_limit|max_pressure"},
+     "the evaporator's pressure above which a fluid is flagged", NULL,
+     "p_max|p_limit|max_pressure"},
     {"over_pressure", WHR_DIMENSIONLESS, "flag", 0, 0, 0,
-     "whether to flag such evaporators, or to avoid them with a lower ratio", "flag|avoid"},
+     "whether to flag such a fluid, or to avoid that pressure by a lower ratio", "flag|avoid"},
     {"p_ambient", WHR_PRESSURE, "101325 Pa", 0, 1e7, WHR_ABOVE_MIN,
-     "condensers below this pressure are flagged"},
+     "the condenser's pressure below which a fluid is flagged, as air can leak in"},
     {NULL},
 };
 
@@ -212,7 +213,7 @@ static bool run(const struct whr_case *input, struct whr_result *result, void **
 const struct whr_calculator whr_calculator_screen = {
     .name = "screen",
     .is_model = true,
-    .summary = "working fluids ranked by net power, each at its best pressure ratio",
+    .summary = "a ranking of working fluids by net power, each at its best pressure ratio",
     .parameters = {whr_source_parameters, parameters, whr_evaporator_parameters,
                    whr_condenser_parameters, whr_machine_parameters, whr_circuit_parameters},
     .outputs = outputs,

@@ -9,18 +9,21 @@
 const struct whr_parameter whr_cycle_parameters[] = {
     {"fluid", WHR_DIMENSIONLESS, "cyclopentane", 0, 0, WHR_TEXT, "working fluid"},
     {"t_evap", WHR_TEMPERATURE, "380 K", 100, 1000, 0, "evaporating temperature"},
-    {"pressure_ratio", WHR_DIMENSIONLESS, "8", 1, 1e6, POSITIVE, "across the expander", NULL, "pr"},
+    {"pressure_ratio", WHR_DIMENSIONLESS, "8", 1, 1e6, POSITIVE,
+     "pressure ratio across the expander, p3 / p4", NULL, "pr"},
     {"t_cond", WHR_TEMPERATURE, NULL, 100, 1000, 0,
      "condensing temperature, in place of pressure_ratio or t_evap"},
     {NULL},
 };
 
 const struct whr_parameter whr_machine_parameters[] = {
-    {"superheat", WHR_TEMPERATURE_DIFFERENCE, "0 K", 0, 1000, 0, "of the vapour into the expander"},
+    {"superheat", WHR_TEMPERATURE_DIFFERENCE, "0 K", 0, 1000, 0,
+     "superheat of the vapour into the expander"},
     {"eta_pump", WHR_DIMENSIONLESS, "0.7", 0.01, 1, 0, "isentropic efficiency of the pump", NULL,
      "eta_p|pump_efficiency"},
-    {"eta_expander", WHR_DIMENSIONLESS, "0.8", 0.01, 1, 0, "isentropic efficiency of the expander",
-     NULL, "eta_e|expander_efficiency"},
+    {"eta_expander", WHR_DIMENSIONLESS, "0.8", 0.01, 1, 0,
+     "isentropic efficiency of the expander. It is not lowered for wet expansion", NULL,
+     "eta_e|expander_efficiency"},
     {"engine_power", WHR_POWER, NULL, 0, 0, 0, "the engine's power, for the gain"},
     {"speed", WHR_ROTATION, NULL, 0, 0, 0, "engine speed, with torque in place of engine_power"},
     {"torque", WHR_TORQUE, NULL, 0, 0, 0, "engine torque"},
@@ -28,50 +31,61 @@ const struct whr_parameter whr_machine_parameters[] = {
 };
 
 const struct whr_parameter whr_circuit_parameters[] = {
-    {"subcooling", WHR_TEMPERATURE_DIFFERENCE, "0 K", 0, 300, 0, "of the liquid into the pump"},
+    {"subcooling", WHR_TEMPERATURE_DIFFERENCE, "0 K", 0, 300, 0,
+     "how far the liquid into the pump is below t_cond"},
     {"recuperator_effectiveness", WHR_DIMENSIONLESS, "0", 0, 1, 0,
-     "of an exchanger from the expander's outlet to the pump's; 0 for none"},
-    {"dp_evaporator", WHR_PRESSURE, "0 Pa", 0, 1e7, 0, "the fluid's pressure drop there", NULL,
-     "dp_evap"},
-    {"dp_condenser", WHR_PRESSURE, "0 Pa", 0, 1e7, 0, "the same in the condenser", NULL, "dp_cond"},
-    {"dp_recuperator_cold", WHR_PRESSURE, "0 Pa", 0, 1e7, 0, "on the recuperator's liquid side"},
-    {"dp_recuperator_hot", WHR_PRESSURE, "0 Pa", 0, 1e7, 0, "on its vapour side"},
+     "effectiveness of an exchanger from the expander's outlet to the pump's, against an endless "
+     "one in counter flow. With 0 there is none"},
+    {"dp_evaporator", WHR_PRESSURE, "0 Pa", 0, 1e7, 0,
+     "the fluid's pressure drop in the evaporator, which the pump makes up", NULL, "dp_evap"},
+    {"dp_condenser", WHR_PRESSURE, "0 Pa", 0, 1e7, 0,
+     "the fluid's pressure drop in the condenser, which raises p4", NULL, "dp_cond"},
+    {"dp_recuperator_cold", WHR_PRESSURE, "0 Pa", 0, 1e7, 0,
+     "pressure drop on the recuperator's liquid side"},
+    {"dp_recuperator_hot", WHR_PRESSURE, "0 Pa", 0, 1e7, 0,
+     "pressure drop on the recuperator's vapour side"},
     {NULL},
 };
 
 const struct whr_parameter whr_source_parameters[] = {
     {"t_ex_in", WHR_TEMPERATURE, NULL, WHR_GAS_T_MIN, WHR_GAS_T_MAX, WHR_REQUIRED,
-     "exhaust into the evaporator"},
+     "temperature of the exhaust into the evaporator"},
     {"m_ex", WHR_MASS_FLOW, NULL, 0, 1e4, 0, "exhaust flow"},
     WHR_ENGINE_FLOW_PARAMETERS,
     {"p_ex_in", WHR_PRESSURE, "101325 Pa", 0, 1e7, POSITIVE, "exhaust pressure, for the dew point"},
-    {"arrangement", WHR_DIMENSIONLESS, "counter", 0, 0, 0, "of the flows in the evaporator",
-     "counter|parallel", "flow"},
+    {"arrangement", WHR_DIMENSIONLESS, "counter", 0, 0, 0,
+     "how the two streams flow in the evaporator", "counter|parallel", "flow"},
     {NULL},
 };
 
 const struct whr_parameter whr_evaporator_parameters[] = {
-    {"a_evap", WHR_AREA, "0.2 m2", 1e-6, 1e6, 0, "evaporator area"},
+    {"a_evap", WHR_AREA, "0.2 m2", 1e-6, 1e6, 0,
+     "the evaporator's area, which its zones share as they need it"},
     {"u_ab", WHR_FILM_COEFFICIENT, "100 W/(m2 K)", 1e-3, 1e6, 0,
-     "overall coefficient, warming the liquid"},
-    {"u_bc", WHR_FILM_COEFFICIENT, "150 W/(m2 K)", 1e-3, 1e6, 0, "overall coefficient, boiling"},
+     "overall coefficient where the liquid is warmed"},
+    {"u_bc", WHR_FILM_COEFFICIENT, "150 W/(m2 K)", 1e-3, 1e6, 0,
+     "overall coefficient where it boils"},
     {"u_cd", WHR_FILM_COEFFICIENT, NULL, 1e-3, 1e6, 0,
-     "overall coefficient, superheating; u_de if not given, as both are gas to gas"},
+     "overall coefficient where the vapour is superheated. By default u_de, as both are gas to "
+     "gas"},
     {"u_fg", WHR_FILM_COEFFICIENT, NULL, 1e-3, 1e6, 0,
-     "the same for subcooling in the condenser; u_ab if not given, as both are liquid to gas"},
+     "overall coefficient where the condenser subcools the liquid. By default u_ab, as both are "
+     "liquid to gas"},
     {NULL},
 };
 
 const struct whr_parameter whr_condenser_parameters[] = {
-    {"a_cond", WHR_AREA, "1.5 m2", 1e-6, 1e6, 0, "condenser area"},
+    {"a_cond", WHR_AREA, "1.5 m2", 1e-6, 1e6, 0, "the condenser's area"},
     {"u_de", WHR_FILM_COEFFICIENT, "75 W/(m2 K)", 1e-3, 1e6, 0,
-     "overall coefficient, cooling the vapour"},
-    {"u_ef", WHR_FILM_COEFFICIENT, "150 W/(m2 K)", 1e-3, 1e6, 0, "overall coefficient, condensing"},
-    {"m_cooling_air", WHR_MASS_FLOW, "0.5 kg/s", 0, 1e6, POSITIVE, "air through the condenser"},
-    {"t_ambient", WHR_TEMPERATURE, "298.15 K", WHR_GAS_T_MIN, 600, 0, "the surrounding air", NULL,
-     "t_cooling_air|t_air_in"},
+     "overall coefficient where the condenser cools the vapour"},
+    {"u_ef", WHR_FILM_COEFFICIENT, "150 W/(m2 K)", 1e-3, 1e6, 0,
+     "overall coefficient where the vapour condenses"},
+    {"m_cooling_air", WHR_MASS_FLOW, "0.5 kg/s", 0, 1e6, POSITIVE,
+     "flow of air through the condenser"},
+    {"t_ambient", WHR_TEMPERATURE, "298.15 K", WHR_GAS_T_MIN, 600, 0,
+     "temperature of the surroundings, and of the cooling air", NULL, "t_cooling_air|t_air_in"},
     {"fan_coefficient", WHR_FAN_COEFFICIENT, "0 W/(kg/s)^3", 0, 1e12, 0,
-     "the fan takes this times m_cooling_air cubed"},
+     "the fan's power over m_cooling_air cubed"},
     {NULL},
 };
 

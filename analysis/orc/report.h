@@ -25,7 +25,8 @@
     {"t_cond", WHR_TEMPERATURE, 0, "condensing temperature"},                                      \
     {"pressure_ratio", WHR_DIMENSIONLESS, 0, "p3 / p4"},                                           \
     {"v4_over_v3", WHR_DIMENSIONLESS, 0, "the expander's volume ratio"},                           \
-    {"vapour_fraction_4", WHR_DIMENSIONLESS, 0, "at the expander's outlet; 1 if dry"},             \
+    {"vapour_fraction_4", WHR_DIMENSIONLESS, 0,                                                    \
+     "vapour fraction at the expander's outlet; 1 if dry"},                                        \
     {"t_ex_out", WHR_TEMPERATURE, WHR_OPTIONAL, "exhaust leaving the evaporator"},                 \
     {"pinch", WHR_TEMPERATURE_DIFFERENCE, WHR_OPTIONAL, "least excess of exhaust over fluid"},     \
     WHR_STATE_OUTPUTS("1", "into the pump"),                                                       \
@@ -37,15 +38,16 @@
 
 #define WHR_RECUPERATOR_OUTPUTS                                                                    \
     {"q_recuperator", WHR_POWER, WHR_OPTIONAL, "heat passed by the recuperator"},                  \
-    {"t2r", WHR_TEMPERATURE, WHR_OPTIONAL, "liquid out of it"},                                    \
-    {"t4r", WHR_TEMPERATURE, WHR_OPTIONAL, "vapour out of it"}
+    {"t2r", WHR_TEMPERATURE, WHR_OPTIONAL, "liquid leaving the recuperator"},                      \
+    {"t4r", WHR_TEMPERATURE, WHR_OPTIONAL, "vapour leaving the recuperator"}
 
 #define WHR_CONDENSER_OUTPUTS                                                                      \
     {"w_fan", WHR_POWER, WHR_OPTIONAL, "power to the condenser's fan"},                            \
     {"a_de", WHR_AREA, WHR_OPTIONAL, "condenser area that cools the vapour"},                      \
     {"a_ef", WHR_AREA, WHR_OPTIONAL, "condenser area that condenses it"},                          \
-    {"t_air_out_de", WHR_TEMPERATURE, WHR_OPTIONAL, "air leaving the first"},                      \
-    {"t_air_out_ef", WHR_TEMPERATURE, WHR_OPTIONAL, "air leaving the second"}
+    {"t_air_out_de", WHR_TEMPERATURE, WHR_OPTIONAL,                                                \
+     "air leaving the zone that cools the vapour"},                                                \
+    {"t_air_out_ef", WHR_TEMPERATURE, WHR_OPTIONAL, "air leaving the zone that condenses it"}
 /* clang-format on */
 
 /* Sets WHR_CYCLE_OUTPUTS, the diagram if it is wanted, and warnings. `source` may be NULL. */

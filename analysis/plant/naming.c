@@ -25,13 +25,20 @@ static const struct {
     {"q_hot", WHR_POWER, KIND(EXCHANGER), true, "Heat from the hot side"},
     {"q_cold", WHR_POWER, KIND(EXCHANGER), true, "Heat to the cold side"},
     {"q", WHR_POWER, KIND(HEATER), true, "Heat to the stream"},
-    {"w", WHR_POWER, MACHINES, true, "Power"},
-    {"w_shaft", WHR_POWER, MACHINES, false, "Shaft power"},
-    {"w_isentropic", WHR_POWER, MACHINES, true, "Isentropic power"},
+    {"w", WHR_POWER, MACHINES, true,
+     "Power. It is what a generator gives or a motor takes. With no measured power it comes from "
+     "the states, and counts lost heat as work"},
+    {"w_shaft", WHR_POWER, MACHINES, false,
+     "Shaft power. It is given where a generator or motor makes it differ from the power"},
+    {"w_isentropic", WHR_POWER, MACHINES, true,
+     "Isentropic power. It is the flow times the isentropic change of enthalpy to the outlet's "
+     "pressure"},
     {"eta_power", WHR_DIMENSIONLESS, MACHINES, true, "Isentropic efficiency by the power"},
     {"eta_enthalpy", WHR_DIMENSIONLESS, MACHINES, true, "Isentropic efficiency by the states"},
-    {"q_loss", WHR_POWER, LOSERS, false, "Heat lost"},
-    {"closure", WHR_DIMENSIONLESS, KIND(EXCHANGER), true, "Closure"},
+    {"q_loss", WHR_POWER, LOSERS, false,
+     "Heat lost. It is what the streams and any power leave over"},
+    {"closure", WHR_DIMENSIONLESS, KIND(EXCHANGER), true,
+     "Closure. It is the cold side's heat over the hot side's"},
     {"effectiveness", WHR_DIMENSIONLESS, KIND(EXCHANGER), true, "Effectiveness"},
     {"lmtd", WHR_TEMPERATURE_DIFFERENCE, KIND(EXCHANGER), false, "Log-mean temperature difference"},
     {"ua", WHR_CONDUCTANCE, KIND(EXCHANGER), true, "Conductance UA"},
@@ -145,10 +152,10 @@ static void name_stream_inputs(struct whr_plant *plant, struct whr_plant_stream 
     const char *name = stream->name;
     if (stream->m == WHR_NONE)
         stream->m = whr_plant_input(plant, whr_plant_text(plant, "m_%s", name), WHR_MASS_FLOW,
-                                    "a stream's flow", true);
+                                    "a stream's mass flow", true);
     if (stream->v == WHR_NONE && stream->medium != WHR_MEDIUM_EXHAUST)
         stream->v = whr_plant_input(plant, whr_plant_text(plant, "v_%s", name), WHR_VOLUME_FLOW,
-                                    "the same by volume, at its meter_at", true);
+                                    "a stream's flow by volume, at its meter_at", true);
     if (stream->v >= WHR_INPUTS)
         plant->inputs[stream->v].aliases = plant->inputs[stream->m].name;
     if (plant->engine != WHR_NONE &&
@@ -160,8 +167,9 @@ static void name_stream_inputs(struct whr_plant *plant, struct whr_plant_stream 
     stream->cp_factor =
         whr_plant_input(plant, whr_plant_text(plant, "cp_%s_factor", name), WHR_DIMENSIONLESS,
                         "this batch's specific heat over the fluid's own", false);
-    stream->rho_factor = whr_plant_input(plant, whr_plant_text(plant, "rho_%s_factor", name),
-                                         WHR_DIMENSIONLESS, "the same of its density", false);
+    stream->rho_factor =
+        whr_plant_input(plant, whr_plant_text(plant, "rho_%s_factor", name), WHR_DIMENSIONLESS,
+                        "this batch's density over the fluid's own", false);
 }
 
 static bool may_boil(const struct whr_plant *plant, const struct whr_plant_state *state)
@@ -176,14 +184,14 @@ static void name_state_inputs(struct whr_plant *plant, struct whr_plant_state *s
     state->t = whr_plant_input(plant, whr_plant_text(plant, "t_%s", name), WHR_TEMPERATURE,
                                "a state's temperature", true);
     state->p = whr_plant_input(plant, whr_plant_text(plant, "p_%s", name), WHR_PRESSURE,
-                               "its pressure", true);
+                               "a state's absolute pressure", true);
     for (const struct whr_plant_state *other = plant->states; other < state; other++)
         if (other->t == state->t)
             note_clash(plant, plant->inputs[state->t].name);
     if (!may_boil(plant, state))
         return;
     state->x = whr_plant_input(plant, whr_plant_text(plant, "x_%s", name), WHR_DIMENSIONLESS,
-                               "the share of it that is vapour, by mass", false);
+                               "the share of a state that is vapour, by mass", false);
     plant->inputs[state->x].max = 1;
 }
 
@@ -296,8 +304,14 @@ static void name_plant_results(struct whr_plant *plant)
     for (int i = 0; i < plant->stream_count; i++)
         expands |= plant->streams[i].expands;
     if (expands) {
-        plant->q_in = add_result(plant, "plant_q_in", WHR_POWER, "Heat into the cycle", WHR_NONE);
-        plant->w_net = add_result(plant, "plant_w_net", WHR_POWER, "Net power", WHR_NONE);
+        plant->q_in = add_result(
+            plant, "plant_q_in", WHR_POWER,
+            "Heat into the cycle. It is what the expander's circuit takes up from outside it",
+            WHR_NONE);
+        plant->w_net = add_result(plant, "plant_w_net", WHR_POWER,
+                                  "Net power. It is the expanders' less the pumps'. A pump outside "
+                                  "the cycle counts if its power is measured",
+                                  WHR_NONE);
         plant->efficiency = add_result(plant, "plant_efficiency", WHR_DIMENSIONLESS,
                                        "Net power over the heat into the cycle", WHR_NONE);
         for (int result = plant->q_in; result <= plant->efficiency; result++)
@@ -359,7 +373,7 @@ static void make_calculator(struct whr_plant *plant)
         if (plant->input_facts[input].measured && !whr_balance_is_main(input))
             *accuracy++ = (struct whr_parameter){
                 whr_plant_text(plant, "%s_accuracy", plant->inputs[input].name), .flags = WHR_TEXT,
-                .help = "its sensor's limits of error"};
+                .help = whr_plant_text(plant, "limits of error of %s", plant->inputs[input].name)};
     plant->calculator = whr_calculator_balance;
     plant->calculator.parameters[0] = plant->inputs;
     plant->calculator.parameters[3] = plant->accuracies;

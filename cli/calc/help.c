@@ -69,8 +69,20 @@ static void print_parameters(const struct whr_calculator *calculator)
     whr_buffer_free(&text);
 }
 
-void whr_print_calculator_help(const struct whr_calculator *calculator)
+static void print_description(const struct whr_calculator *calculator)
 {
+    json_t *description = whr_calculator_describe(calculator);
+    json_dumpf(description, stdout, JSON_INDENT(2));
+    putchar('\n');
+    json_decref(description);
+}
+
+void whr_print_calculator_help(const struct whr_calculator *calculator, bool as_json)
+{
+    if (as_json) {
+        print_description(calculator);
+        return;
+    }
     printf("usage: whr %s%s [FILE]... [--set name=value]... [--sweep name=from:to:count]...\n"
            "           [--json | --csv]\n\n%s\n\n",
            calculator->is_model ? "model " : "", calculator->name, calculator->summary);
@@ -85,6 +97,7 @@ void whr_print_calculator_help(const struct whr_calculator *calculator)
         "  --trial ID [--db FILE] a case from a stored trial, or each of 4-6, last or all\n"
         "  --where NAME=VALUE, --tag TAG  the stored trials with this factor or tag\n"
         "  --json, --csv          for programs: SI, with the unit as a suffix\n"
+        "  --help --json          the parameters and results below, for programs\n"
         "  --decimal point|comma  settles 1,234 and 1.234\n"
         "  --sheet NAME           the sheet of a workbook\n" WHR_TABLE_HELP(
             "") "  --svg FILE             draws the detail, or the results of one sweep\n",

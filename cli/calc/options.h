@@ -67,7 +67,7 @@ bool whr_calc_options_overrides(const struct whr_calc_options *options,
 bool whr_map_names(const struct whr_column_map *map, const char *heading);
 bool whr_bindings_alike(const struct whr_binding *a, const struct whr_binding *b);
 
-void whr_print_calculator_help(const struct whr_calculator *calculator);
+void whr_print_calculator_help(const struct whr_calculator *calculator, bool as_json);
 void whr_print_models(FILE *out);
 
 #endif

@@ -331,9 +331,12 @@ static void add_results(struct whr_rig *rig, struct whr_rig_balance *balance)
     for (int result = 0; result < plant->result_count; result++) {
         const struct whr_output *row = whr_plant_output(plant, result);
         balance->outputs[result] = WHR_NO_SIGNAL;
-        if (is_logged(balance, result) && whr_rig_find(rig, row->name) == WHR_NO_SIGNAL)
-            balance->outputs[result] =
-                whr_rig_add_signal(rig, -1, row->name, row->help, row->dimension, WHR_COMPUTED);
+        if (!is_logged(balance, result) || whr_rig_find(rig, row->name) != WHR_NO_SIGNAL)
+            continue;
+        char *label = whr_format("%.*s", (int)whr_help_label_length(row->help), row->help);
+        balance->outputs[result] =
+            whr_rig_add_signal(rig, -1, row->name, label, row->dimension, WHR_COMPUTED);
+        free(label);
     }
 }
 

@@ -72,7 +72,8 @@ static double read_u95(struct whr_section *section, const char *key, enum whr_di
 static int add_constant(struct reader *reader, const char *name, enum whr_dimension dimension,
                         double value, double u95)
 {
-    int input = whr_plant_input(reader->plant, name, dimension, "a constant of the plant", false);
+    int input = whr_plant_input(reader->plant, name, dimension,
+                                "the key of that name in the plant's file", false);
     reader->plant->input_facts[input].constant = value;
     reader->plant->input_facts[input].u95 = u95;
     return input;
@@ -364,8 +365,11 @@ static void read_losses(struct reader *reader, struct whr_plant_component *compo
     char rate[WHR_NAME_SIZE];
     snprintf(rate, sizeof rate, "%s_warming_rate", name);
     if (inputs[WHR_PART_HEAT_CAPACITY] != WHR_NONE)
-        inputs[WHR_PART_WARMING_RATE] = whr_plant_input(reader->plant, rate, WHR_TEMPERATURE_RATE,
-                                                        "how fast its shell warms", false);
+        inputs[WHR_PART_WARMING_RATE] =
+            whr_plant_input(reader->plant, rate, WHR_TEMPERATURE_RATE,
+                            "how fast a component's shell warms, if it has a heat_capacity. By "
+                            "default 0 in a table",
+                            false);
 }
 
 static void read_component(struct reader *reader)
