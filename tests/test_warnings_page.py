@@ -25,12 +25,12 @@ PASSED_ON = {
     "rig/pipeline/balance_stage.c": BALANCE,
     "rig/trials/summary.c": BALANCE,
     "rig/trials/summary_checks.c": [],
-    "store/writer.c": []}
+    "store/writer_health.c": []}
 REFUSED_WITH_THE_RIG_FILE = {"grid_too_large", "not_published"}
 
 # Codes that stand in tables and the like: the file, and a pattern whose groups hold them.
 TABLES = [("common/reading.c", r'names\[\] = \{(.*?)\}'),
-          ("store/writer.c", r'\{(?:"\w+"|NULL), "\w+", ("\w+"), "'),
+          ("store/writer_health.c", r'\{(?:"\w+"|NULL), "\w+", ("\w+"), "'),
           ("store/custody.c", r'&custody->news, ("\w+")'),
           ("analysis/orc/calc_screen.c", r'(?s)flags\[\] = \{(.*?)\};'),
           ("analysis/orc/calc_screen.c", r'json_sprintf\(("\w+): ')]
