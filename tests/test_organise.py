@@ -1,15 +1,20 @@
 """Factors, exclusion, choosing trials, swapped sensors, and units for people."""
 import csv
+import itertools
 import json
+import os
 import resource
 import shutil
+import signal
 import sqlite3
+import subprocess
 from contextlib import closing
 
 import pytest
 
 from support.database import column, query, scalar
-from support.programs import ROOT, whr
+from support.preload import preloading
+from support.programs import BUILD, ROOT, whr
 from support.rigs import TYPED
 
 LOG = "time,t_ex_in_K,t_ex_out_K,t_wf_in_K,t_wf_out_K,m_ex_kg_s,m_wf_kg_s\n" + "".join(
@@ -121,6 +126,29 @@ def test_a_migration_that_fails_changes_nothing(tmp_path):
     before = query(database, "SELECT * FROM sqlite_master")
     whr("trial", "exclude", 1, "--db", database, status=1)
     assert query(database, "SELECT * FROM sqlite_master") == before
+
+
+def test_a_migration_survives_a_kill_at_each_of_its_writes(tmp_path):
+    def samples(database):
+        return [query(database, f"SELECT * FROM {table}") for table in ("scan", "frame", "result")]
+    original = shutil.copyfile(ROOT / "tests/data/format-1.db", tmp_path / "original.db")
+    killer = {**os.environ, **preloading("kill_at_write", tmp_path, "-lsqlite3"),
+              "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    before, formats = samples(original), set()
+    for write in itertools.count(1):
+        database = shutil.copyfile(original, tmp_path / f"{write}.db")
+        command = [BUILD / "whr", "trial", "exclude", "1", "--db", database]
+        status = subprocess.run(command, env={**killer, "KILL_AT_WRITE": str(write)},
+                                capture_output=True).returncode
+        if status == 0:
+            break
+        assert status == -signal.SIGKILL
+        whr("verify", "--db", database)
+        formats.add(scalar(database, "PRAGMA user_version"))
+        whr(*command[1:])
+        assert scalar(database, "SELECT excluded FROM trials") == 1
+        assert samples(database) == before
+    assert formats == {1, 2}
 
 
 @pytest.mark.parametrize("limit", [2000, 33000])

@@ -1,11 +1,13 @@
 """What grows: the list of 3000 trials, reanalysis, a packed log, and 320 channels with a plant.
 
-Name some of `list`, `reanalyse`, `pack` and `wide` to run only those.
+Name some of `list`, `reanalyse`, `pack` and `wide` to run only those. `migrate` runs only by name,
+as it makes a file of 10 GB.
 """
 import json
 import os
 import random
 import resource
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -21,7 +23,7 @@ from support.daemon import Daemon
 from support.database import scalar
 from support.packing import PACKER, age, wait_until_packed
 from support.peers import ModbusPeer, Unit
-from support.programs import BUILD, process_use
+from support.programs import BUILD, ROOT, process_use
 from support.rigs import TYPED
 from test_plant_live import PLANT, READINGS, accuracy
 
@@ -122,6 +124,21 @@ def bench_pack(folder):
         finally:
             daemon.stop()
         print(f"  {label}: {database.stat().st_size / (end - start) * 0.0864:.0f} MB a day")
+
+
+def bench_migrate(folder):
+    print("Migrating from format 1, with a change to one trial")
+    for label, copies in [("baseline: the fixture", 0), ("grown to 10 GB", 2500)]:
+        database = shutil.copyfile(ROOT / "tests/data/format-1.db", folder / f"{copies}.db")
+        with closing(sqlite3.connect(database, isolation_level=None)) as plain:
+            plain.executescript("PRAGMA synchronous = OFF; CREATE TEMP TABLE seed AS SELECT *, "
+                                "zeroblob(4000000) AS bulk FROM rollup LIMIT 1")
+            for copy in range(copies):
+                plain.execute("INSERT INTO rollup SELECT run, width, time - ? * width, first, last,"
+                              " bulk FROM seed", (1000 + copy,))
+        os.sync()
+        run(label, BUILD / "whr", "trial", "exclude", "1", "--db", database)
+        assert scalar(database, "PRAGMA user_version") == 2
 
 
 class NoisyUnit(Unit):
