@@ -14,6 +14,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WORKED = """
     README api campaigns control dashboard database export import log-layouts plans simulator
     storage trials tutorial
+    balance calculators dpfhx filter-validation filters fit fluids orc plant reconciliation
+    regeneration steady uncertainty
 """.split()
 PRINTED_URL = "http://127.0.0.1:8470"
 
