@@ -175,7 +175,7 @@ def test_a_file_from_whr_init_opens_on_setup_and_asks_for_the_token(page, whrd):
     shoot(page, "cycle")
     page.press("Add device")
     page.type("driver", "can", "dialog")
-    page.wait_text("A SocketCAN interface", "dialog")
+    page.wait_text("The name that Linux gives the CAN adapter", "dialog")
     shoot(page, "can")
     page.press("Cancel")
     page.press("Plant")

@@ -40,7 +40,7 @@
  "A pause after the port or connection is opened, for an instrument that is deaf at first."},
 {"device", NULL, "baud", WHR_USUAL,
  "The serial line's speed, a standard rate from 300 to 921600. By default 9600; 2400 for an A&D "
- "scale, 57600 for a 34970A, 4800 for a 2700 or 2750, 115200 for can.",
+ "scale, 57600 for a Keysight scanner, 4800 for a 2700 or 2750, 115200 for can.",
  "1200|2400|4800|9600|19200|38400|57600|115200"},
 {"device", NULL, "data_bits", WHR_RARE,
  "The number of bits in each character on the serial line. By default 8; 7 for an A&D scale."},
@@ -170,7 +170,7 @@
  "column 5. By default the column with the channel's name."},
 {"channel", NULL, "fast", WHR_RARE,
  "Keeps every sample that a board takes, and not only the mean of each block. By default yes on a "
- "device with a sample_rate."},
+ "device with a sample_rate, except for an NI thermometer."},
 {"channel", NULL, "polynomial", WHR_RARE,
  "Up to 16 coefficients c0, c1, c2 and so on, for c0 + c1 raw + c2 raw². It takes the place of "
  "gain and offset."},
