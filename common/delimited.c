@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "common/number.h"
+#include "common/table_labels.h"
 #include "common/table_layout.h"
 #include "common/table_record.h"
 
@@ -280,7 +281,8 @@ static void close_records(struct whr_records *records)
 }
 
 struct whr_records *whr_delimited_open(const char *text, struct whr_decoder *decoder,
-                                       const char *origin, char separator, struct whr_error *error)
+                                       const char *origin, const struct whr_table_options *options,
+                                       struct whr_error *error)
 {
     struct delimited *reader = whr_alloc(1, sizeof *reader);
     reader->records = (struct whr_records){next_record, progress, close_records};
@@ -295,10 +297,19 @@ struct whr_records *whr_delimited_open(const char *text, struct whr_decoder *dec
         close_records(&reader->records);
         return NULL;
     }
-    reader->records.reading.separator = (char)(separator ? separator : find_separator(start->data));
-    reader->records.reading.encoding =
-        decoder ? whr_decoder_encoding(decoder, &reader->records.reading.warnings) : "UTF-8";
-    reader->aligned = reader->records.reading.separator == ' ';
-    csv_set_delim(&reader->parser, reader->aligned ? '\t' : reader->records.reading.separator);
-    return &reader->records;
+    bool laid_out = options->separator || options->heading_line || options->data_line;
+    struct whr_records *records =
+        options->labels && !laid_out ? whr_labelled_open(&reader->lines) : NULL;
+    if (records) {
+        close_records(&reader->records);
+    } else {
+        records = &reader->records;
+        records->reading.separator =
+            (char)(options->separator ? options->separator : find_separator(start->data));
+        reader->aligned = records->reading.separator == ' ';
+        csv_set_delim(&reader->parser, reader->aligned ? '\t' : records->reading.separator);
+    }
+    records->reading.encoding =
+        decoder ? whr_decoder_encoding(decoder, &records->reading.warnings) : "UTF-8";
+    return records;
 }

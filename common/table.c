@@ -222,6 +222,16 @@ static struct whr_table *new_table(const char *origin)
     return table;
 }
 
+/* All that is no comment is then data. */
+static void take_given_names(struct whr_table *table)
+{
+    struct whr_layout *layout = &table->layout;
+    layout->names = table->records->names;
+    while (table->sample[layout->first_row].comment)
+        layout->first_row++;
+    whr_profile_of(table->sample, table->sample_count, &layout->profile);
+}
+
 /* Takes the table, whose records are open unless `sample_failure` says why not. */
 static struct whr_table *start_table(struct whr_table *table,
                                      const struct whr_table_options *options,
@@ -237,7 +247,10 @@ static struct whr_table *start_table(struct whr_table *table,
         whr_table_close(table);
         return NULL;
     }
-    if (!whr_layout_find(&table->layout, table->sample, table->sample_count, options, error)) {
+    if (table->records->names) {
+        take_given_names(table);
+    } else if (!whr_layout_find(&table->layout, table->sample, table->sample_count, options,
+                                error)) {
         whr_error_prefix(error, "%s", table->origin);
         whr_table_close(table);
         return NULL;
@@ -283,8 +296,7 @@ struct whr_table *whr_table_open(const char *path, const struct whr_table_option
     } else if (whr_check_not_binary(path, start, count, failure) &&
                (decoder = whr_decoder_open(path, failure))) {
         whr_decoder_expect(decoder, options->encoding);
-        table->records =
-            whr_delimited_open(NULL, decoder, table->origin, options->separator, failure);
+        table->records = whr_delimited_open(NULL, decoder, table->origin, options, failure);
     }
     return start_table(table, options, error);
 }
@@ -295,8 +307,7 @@ struct whr_table *whr_table_from_text(const char *text, const char *origin,
 {
     struct whr_table *table = new_table(origin);
     options = options ? options : &no_options;
-    table->records =
-        whr_delimited_open(text, NULL, table->origin, options->separator, &table->sample_failure);
+    table->records = whr_delimited_open(text, NULL, table->origin, options, &table->sample_failure);
     return start_table(table, options, error);
 }
 
@@ -326,7 +337,7 @@ static bool changes_the_headings(const struct whr_table *table, const struct whr
 {
     const struct whr_profile *profile = &table->layout.profile;
     const struct whr_record *names = table->layout.names;
-    if (!names || profile->figure_columns == 0)
+    if (!names || table->records->names || profile->figure_columns == 0)
         return false;
     for (size_t i = 0; i < record->count; i++)
         if (starts_with_digit(record, i) && whr_holds_figures(profile, i))

@@ -18,6 +18,7 @@ struct whr_table_options {
     /* Lines of the file, from 1. The first two may be WHR_NO_LINE. */
     long heading_line, unit_line, data_line;
     bool side_notes; /* cells that stand clear of the headings are passed over, with a warning */
+    bool labels; /* lines such as "T1=311.5 T2=120.3" are read, if none of the layout is given */
 };
 
 #define WHR_NO_LINE (-1)

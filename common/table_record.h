@@ -36,11 +36,13 @@ struct whr_records {
     double (*progress)(const struct whr_records *records);
     void (*close)(struct whr_records *records);
     struct whr_table_reading reading;
+    const struct whr_record *names; /* of the columns, where no line has to be found for them */
 };
 
-/* Reads `text` and then the decoder, which it takes over. Either may be NULL, and `separator` 0. */
+/* Reads `text` and then the decoder, which it takes over. Either may be NULL. */
 struct whr_records *whr_delimited_open(const char *text, struct whr_decoder *decoder,
-                                       const char *origin, char separator, struct whr_error *error);
+                                       const char *origin, const struct whr_table_options *options,
+                                       struct whr_error *error);
 struct whr_records *whr_workbook_open(const char *path, const char *sheet, struct whr_error *error);
 
 #endif

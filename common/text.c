@@ -113,3 +113,11 @@ bool whr_word_next(const char **words, char *word, size_t size)
     *words += length + ((*words)[length] == '|');
     return true;
 }
+
+bool whr_text_holds_any(const char *text, const char *words)
+{
+    for (char word[32]; whr_word_next(&words, word, sizeof word);)
+        if (strcasestr(text, word))
+            return true;
+    return false;
+}

@@ -65,4 +65,7 @@ int whr_choice_parse(const char *choices, const char *word, struct whr_error *er
 /* Copies the next of "a|b|c" and moves `*words` on; false after the last. */
 bool whr_word_next(const char **words, char *word, size_t size);
 
+/* Whether any of "a|b|c" occurs in the text, in any letter case. */
+bool whr_text_holds_any(const char *text, const char *words);
+
 #endif

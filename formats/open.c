@@ -45,8 +45,9 @@ struct whr_recording *whr_recording_open(const char *path, const struct whr_read
     if (!reader)
         return NULL;
     struct whr_recording *recording = whr_alloc(1, sizeof *recording);
-    *recording = (struct whr_recording){whr_strdup(path), reader->format, *options,
-                                        .reading = json_object(), .reader = reader};
+    *recording = (struct whr_recording){
+        whr_strdup(path),          reader->format,  *options, .reading = json_object(),
+        .count_kind = WHR_ELAPSED, .reader = reader};
     error->code[0] = '\0';
     bool done = reader->open(recording, error) && whr_survey(recording, error);
     if (options->progress)

@@ -318,7 +318,8 @@ const struct whr_row *whr_cursor_next(struct whr_cursor *cursor, struct whr_erro
         return NULL;
     fault_marks(cursor);
     if (recording->streams[cursor->stream].counted)
-        row->time = whr_scaled_time(&(struct whr_time_scale){.scale = 1 / recording->options.rate},
+        row->time = whr_scaled_time(&(struct whr_time_scale){.scale = 1 / recording->options.rate,
+                                                             .origin = recording->count_origin},
                                     (double)cursor->index);
     cursor->index++;
     if (row->time < cursor->latest) {

@@ -84,10 +84,12 @@ struct whr_recording {
     const char *format; /* "tdms", "lvm", "mat" or "table" */
     struct whr_read_options options;
     struct whr_warnings warnings;
-    json_t *reading;         /* how it was read, under the keys that whr inspect gives */
-    double makers_mark;      /* the size of what its logger writes when out of range; or 0 */
-    bool starts_in_winter;   /* in the second of the two hours that the clocks show alike */
-    bool must_be_read_again; /* the first pass has learnt something */
+    json_t *reading;               /* how it was read, under the keys that whr inspect gives */
+    double makers_mark;            /* the size of what its logger writes when out of range; or 0 */
+    bool starts_in_winter;         /* in the second of the two hours that the clocks show alike */
+    bool must_be_read_again;       /* the first pass has learnt something */
+    enum whr_time_kind count_kind; /* of rows that are counted at the options' rate */
+    whr_time count_origin;         /* the time of the first of them */
     size_t channel_count, stream_count;
     struct whr_file_channel *channels;
     struct whr_stream *streams;

@@ -185,7 +185,7 @@ static bool survey_stream(struct whr_recording *recording, int index, bool last,
     const struct whr_read_options *options = &recording->options;
     struct survey survey = {recording, &recording->streams[index], .shortest = WHR_NEVER};
     if (survey.stream->kind == WHR_UNTIMED && !survey.stream->fault.code[0] && options->rate > 0) {
-        survey.stream->kind = WHR_ELAPSED;
+        survey.stream->kind = recording->count_kind;
         survey.stream->counted = true;
     }
     struct whr_cursor *cursor = whr_cursor_open(recording, index, error);

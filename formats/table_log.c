@@ -32,12 +32,13 @@ static void note_layout(const struct whr_table_log *log)
     enum whr_decimal decimal = whr_table_decimal(log->table);
     whr_note_text(recording, "encoding", reading->encoding);
     whr_note_text(recording, "separator",
-                  reading->separator == '\t'  ? "tab"
-                  : reading->separator == ' ' ? "space"
-                  : reading->separator == ',' ? "comma"
-                  : reading->separator == ';' ? "semicolon"
-                  : reading->separator        ? (char[]){reading->separator, '\0'}
-                                              : NULL);
+                  reading->separator == '='    ? "labels"
+                  : reading->separator == '\t' ? "tab"
+                  : reading->separator == ' '  ? "space"
+                  : reading->separator == ','  ? "comma"
+                  : reading->separator == ';'  ? "semicolon"
+                  : reading->separator         ? (char[]){reading->separator, '\0'}
+                                               : NULL);
     whr_note_text(recording, "decimal",
                   !decimal                       ? NULL
                   : decimal == WHR_DECIMAL_POINT ? "point"
@@ -168,7 +169,7 @@ static bool lay_out(struct whr_table_log *log, struct whr_error *error)
 
 static bool open_log(struct whr_recording *recording, struct whr_error *error)
 {
-    recording->options.table.side_notes = true;
+    recording->options.table.side_notes = recording->options.table.labels = true;
     struct whr_table *table = whr_table_open(recording->path, &recording->options.table, error);
     if (!table)
         return false;

@@ -132,6 +132,9 @@ struct whr_log_start {
 };
 void whr_log_find_start(const struct whr_table_log *log, struct whr_log_start *start);
 
+/* table_interval.c: sets the options' rate, if the lines above the table give it. */
+void whr_log_find_rate(const struct whr_table_log *log);
+
 /* table_dates.c */
 bool whr_log_settle_dates(const struct whr_table_log *log, struct whr_timing *timing,
                           const struct whr_log_start *start, struct whr_error *error);

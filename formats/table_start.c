@@ -25,25 +25,19 @@ struct finds {
     int64_t sure_day; /* of the first date with its year in full */
 };
 
-static bool holds_any(const char *text, const char *words)
-{
-    for (char word[16]; whr_word_next(&words, word, sizeof word);)
-        if (strcasestr(text, word))
-            return true;
-    return false;
-}
-
 static enum rank rank_of(const char *label)
 {
-    if (holds_any(label, "end|stop|finish|last|export|save|print|modif|calib|firmware|build|"
-                         "version|expir|duration|interval|period|zone|dauer|終了|结束"))
+    if (whr_text_holds_any(label,
+                           "end|stop|finish|last|export|save|print|modif|calib|firmware|build|"
+                           "version|expir|duration|interval|period|zone|dauer|終了|结束"))
         return UNRELATED;
-    if (holds_any(label, "trigger|トリガ|触发") || strncasecmp(label, "t0", 2) == 0)
+    if (whr_text_holds_any(label, "trigger|トリガ|触发") || strncasecmp(label, "t0", 2) == 0)
         return TIME_ZERO;
-    if (holds_any(label, "start|begin|début|inicio|開始|开始|Начало|log date|log time|capture|"
-                         "acquisition|record"))
+    if (whr_text_holds_any(label,
+                           "start|begin|début|inicio|開始|开始|Начало|log date|log time|capture|"
+                           "acquisition|record"))
         return START;
-    return !*label || holds_any(label, "date|time|datum|zeit|created|日時|日付|时间|Дата")
+    return !*label || whr_text_holds_any(label, "date|time|datum|zeit|created|日時|日付|时间|Дата")
                ? SOME_DATE
                : UNRELATED;
 }

@@ -403,6 +403,19 @@ static bool choose_columns(struct whr_table_log *log, struct whr_error *error)
     return log->timing_count > 1 || choose_fraction(log, timing, error);
 }
 
+/* Rows with no times are counted at a rate, from the start above them if there is one. */
+static void count_rows(struct whr_table_log *log, const struct whr_log_start *start)
+{
+    struct whr_recording *recording = log->recording;
+    if (recording->options.rate == 0)
+        whr_log_find_rate(log);
+    struct whr_timing counting = {NONE, NONE, NONE, NONE, .kind = WHR_ELAPSED};
+    if (recording->options.rate > 0)
+        date_by_start(log, &counting, start);
+    recording->count_kind = counting.kind;
+    recording->count_origin = counting.origin;
+}
+
 bool whr_log_choose_times(struct whr_table_log *log, struct whr_error *error)
 {
     size_t room = log->width / 2 < MOST_TIMINGS ? log->width / 2 + 1 : MOST_TIMINGS;
@@ -420,6 +433,8 @@ bool whr_log_choose_times(struct whr_table_log *log, struct whr_error *error)
         if (log->timing_count == 1 && !log->recording->options.time_column)
             refine_by_counter(log, timing);
         date_by_start(log, timing, &start);
+        if (timing->kind == WHR_UNTIMED)
+            count_rows(log, &start);
         const int columns[] = {timing->date == timing->clock ? NONE : timing->date, timing->clock,
                                timing->counter, timing->fraction};
         for (size_t i = 0; i < WHR_COUNT(columns); i++)
