@@ -51,7 +51,9 @@ static void print_point(size_t number, const json_t *point)
     double t_wf_out = whr_json_get(point, "target_t_wf_out", WHR_TEMPERATURE);
     double torque = whr_json_get(point, "torque", WHR_TORQUE);
     char water[32] = "-", load[32] = "-", trial[32] = "-";
-    if (!isnan(flow))
+    if (whr_litres_an_hour(flow) >= 60)
+        snprintf(water, sizeof water, "%.4g L/min", whr_litres_an_hour(flow) / 60);
+    else if (!isnan(flow))
         snprintf(water, sizeof water, "%.4g L/h", whr_litres_an_hour(flow));
     if (!isnan(m_wf))
         snprintf(water, sizeof water, "%.4g g/s", m_wf * 1000);
@@ -93,19 +95,25 @@ static void print_progress(const json_t *plan)
     printf("\n");
 }
 
+static void print_departures(const json_t *plan)
+{
+    if (*whr_show_text(plan, "off_point"))
+        printf("warning: %s\n", whr_show_text(plan, "off_point"));
+}
+
 static void print_plan(const json_t *plan)
 {
     if (!json_object_get(plan, "name")) {
         printf("No plan has been started.\n");
         return;
     }
-    printf("%5s  %-10s %-11s %-10s %-6s %s\n", "point", "torque", "water", "state", "trial",
-           "name");
+    printf("%5s  %-10s %-11s %-10s %-6s %s\n", "point", "torque", "flow", "state", "trial", "name");
     size_t i;
     json_t *point;
     json_array_foreach (json_object_get(plan, "points"), i, point)
         print_point(i + 1, point);
     print_progress(plan);
+    print_departures(plan);
     double left = whr_json_get(plan, "remaining", WHR_DURATION);
     if (left > 0)
         printf("About %.0f min to go.\n", ceil(left / 60));
@@ -163,10 +171,12 @@ static int follow(const char *url)
         char *progress = progress_of(plan);
         const char *state = whr_show_text(plan, "state");
         if (whr_word_index("running|paused", state) < 0) {
-            print_plan(plan);
             status = strcmp(state, "done") == 0 ? WHR_EXIT_DONE : WHR_EXIT_FAILED;
+            print_plan(plan);
         } else if (strcmp(progress, shown) != 0) {
             puts(progress);
+            if (strcmp(whr_show_text(plan, "phase"), "recording") == 0)
+                print_departures(plan);
             fflush(stdout);
         }
         if (has_input && json_is_object(json_object_get(plan, "prompt")))

@@ -1432,6 +1432,7 @@ components:
         phase: {enum: [prompt, settling, recording, null]}
         phase_elapsed_s: *maybe
         waiting_for: {enum: [operator, pump, settle, steady, null]}
+        off_point: {type: [string, "null"], description: The readings that are not what the point asks for}
         ended: {type: integer, description: The points that have an outcome}
         remaining_s: *number
         finish: *maybe

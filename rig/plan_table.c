@@ -15,15 +15,15 @@ static const struct column {
     const char *heading, *key;
     enum whr_dimension dimension; /* none for text */
 } columns[] = {
-    {"name", "name", WHR_DIMENSIONLESS},     {"point", "name", WHR_DIMENSIONLESS},
-    {"note", "note", WHR_DIMENSIONLESS},     {"notes", "note", WHR_DIMENSIONLESS},
-    {"remarks", "note", WHR_DIMENSIONLESS},  {"comment", "note", WHR_DIMENSIONLESS},
-    {"comments", "note", WHR_DIMENSIONLESS}, {"speed", "speed", WHR_ROTATION},
-    {"torque", "torque", WHR_TORQUE},        {"load", "torque", WHR_TORQUE},
-    {"pump", "pump", WHR_VOLUME_FLOW},       {"flow", "pump", WHR_VOLUME_FLOW},
-    {"m_wf", "m_wf", WHR_MASS_FLOW},         {"t_wf_out", "t_wf_out", WHR_TEMPERATURE},
-    {"duration", "duration", WHR_DURATION},  {"settle", "settle", WHR_DURATION},
-    {"timeout", "timeout", WHR_DURATION},
+    {"name", "name", WHR_DIMENSIONLESS},       {"point", "name", WHR_DIMENSIONLESS},
+    {"note", "note", WHR_DIMENSIONLESS},       {"notes", "note", WHR_DIMENSIONLESS},
+    {"remarks", "note", WHR_DIMENSIONLESS},    {"comment", "note", WHR_DIMENSIONLESS},
+    {"comments", "note", WHR_DIMENSIONLESS},   {"speed", "speed", WHR_ROTATION},
+    {"torque", "torque", WHR_TORQUE},          {"load", "torque", WHR_TORQUE},
+    {"pump", "pump", WHR_VOLUME_FLOW},         {"flow", "pump", WHR_VOLUME_FLOW},
+    {"v_wf", "pump", WHR_VOLUME_FLOW},         {"m_wf", "m_wf", WHR_MASS_FLOW},
+    {"t_wf_out", "t_wf_out", WHR_TEMPERATURE}, {"duration", "duration", WHR_DURATION},
+    {"settle", "settle", WHR_DURATION},        {"timeout", "timeout", WHR_DURATION},
 };
 
 static void match_heading(struct whr_match *match, const char *heading)
@@ -64,7 +64,7 @@ static bool refuse_column(const char *heading, struct whr_error *error)
 {
     return whr_fail(error, "unknown_name",
                     "a plan has no column '%s'; use name, note, speed, torque, duration, settle, "
-                    "timeout, and one of pump, m_wf and t_wf_out, or head it 'factor %s'",
+                    "timeout, and one of flow, m_wf and t_wf_out, or head it 'factor %s'",
                     heading, heading);
 }
 

@@ -239,3 +239,43 @@ def test_a_bad_plan_is_refused_before_anything_moves(whrd):
 def test_a_bad_table_is_explained(tmp_path, text, reason):
     (tmp_path / "points.csv").write_text(text)
     assert reason in whr("plan", "run", tmp_path / "points.csv", status=1).stderr
+
+
+BY_HAND = """
+[rig]
+simulated = yes
+[device.cell]
+driver = push
+stale_after = 1 h
+[channel.t_ex_in]
+value = 800 K
+[channel.v_wf]
+device = cell
+unit = L/min
+"""
+AT_ONCE = ("--settle", "0 s", "--duration", "2 s", "--timeout", "1 s", "--on-timeout", "record")
+
+
+def test_with_no_pump_the_operator_sets_the_flow_and_a_forgotten_valve_is_noticed(whrd, tmp_path):
+    daemon = whrd("--speed", 10, rig=BY_HAND)
+    daemon.put("values", {"v_wf": 3.1})
+    table = tmp_path / "points.csv"
+    table.write_text("flow (L/min),exchanger,factor repeat\n3,plain,1\n3,plain,2\n6,plain,1\n"
+                     "6,finned,1\n")
+    daemon.whr("plan", "run", table, *AT_ONCE)
+    for point, asked in ((1, "v_wf is 3 L/min"), (3, "v_wf is 6 L/min"), (4, "exchanger = finned")):
+        assert asked in wait_plan(daemon, point=point, phase="prompt")["prompt"]["message"]
+        daemon.whr("plan", "confirm")
+    wait_plan(daemon, state="done")
+    assert ["v_wf reads 3.1 L/min, but the point asks for 6 L/min"
+            in daemon.whr("trial", "show", trial).stdout for trial in (2, 3)] == [False, True]
+
+
+def test_a_typed_in_mixture_and_a_flow_read_by_eye_belong_to_their_point(whrd, tmp_path):
+    daemon = whrd("--speed", 10, rig=BY_HAND.replace("device = cell\n", "value = unknown\n") +
+                  "[channel.lambda]\nvalue = 1\n[channel.v_fuel]\nvalue = 3 L/h\n")
+    table = tmp_path / "points.csv"
+    table.write_text("v_wf (L/min)\n6\n")
+    assert "confirm lambda=VALUE v_fuel=VALUE\n" in daemon.whr("plan", "run", table).stdout
+    daemon.whr("plan", "confirm", "lambda=0.87", "v_fuel=10 L/h")
+    assert daemon.wait_value("v_wf") == pytest.approx(1e-4)

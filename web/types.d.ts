@@ -141,6 +141,7 @@ interface PlanProgress {
 interface PlanPoint { name: string; state: string; trial: number | null }
 interface Plan extends PlanProgress {
   phase: string | null; phase_elapsed_s: number; waiting_for: string | null;
+  off_point: string | null;
   ended: number; remaining_s: number; finish: number | null; current: PlanPoint;
   prompt: { message: string; values: { name: string; value: number | null }[] } | null;
 }

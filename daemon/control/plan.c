@@ -246,6 +246,13 @@ static void record(struct runner *runner, bool steady)
     runner->waits++;
     if (point->note[0])
         whr_trial_note(runner->daemon, point->note);
+    char *departures = whr_plan_departures(runner->daemon, point);
+    if (departures) {
+        whr_trial_note(runner->daemon, departures);
+        whr_daemon_event(runner->daemon, WHR_LOG_WARNING, "plan", "plan %s, %s: %s", plan->name,
+                         point->name, departures);
+    }
+    free(departures);
     runner->steady_at_start = steady;
     enter(runner, RECORDING);
 }
@@ -321,7 +328,7 @@ static json_t *describe_point(const struct runner *runner, size_t index)
     json_t *item =
         json_pack("{ss ss ss so}", "name", point->name, "note", point->note, "state", state,
                   "trial", point->trial ? json_integer(point->trial) : json_null());
-    struct whr_pump_setting setting = {WHR_PUMP_UNATTENDED};
+    struct whr_pump_setting setting = point->hand;
     if (point->pump)
         whr_pump_read_request(runner->daemon, point->pump, &setting, NULL);
     whr_pump_put_target(item, setting);
@@ -393,6 +400,11 @@ static json_t *describe(const struct runner *runner)
                                            : json_null());
     whr_json_put(status, "phase_elapsed", WHR_DURATION,
                  running ? whr_seconds(whr_now() - runner->phase_start) : NAN);
+    char *departures = running && runner->phase != PROMPT
+                           ? whr_plan_departures(runner->daemon, current(runner))
+                           : NULL;
+    json_object_set_new(status, "off_point", whr_json_text(departures));
+    free(departures);
     put_progress(runner, status);
     return status;
 }

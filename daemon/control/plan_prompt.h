@@ -7,6 +7,8 @@
 /* `confirmed` is the point whose load the engine is known to be at, or NULL. */
 bool whr_plan_prompt_needed(struct whr_daemon *daemon, const struct whr_plan_point *point,
                             const struct whr_plan_point *confirmed);
+/* Which readings are not what the point asks for, to be freed; NULL if none. */
+char *whr_plan_departures(struct whr_daemon *daemon, const struct whr_plan_point *point);
 bool whr_plan_prompt_is_for_simulator(const struct whr_plan *plan);
 /* {message, values: [{name, unit, value}]} */
 json_t *whr_plan_prompt(struct whr_daemon *daemon, const struct whr_plan_point *point);

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "common/buffer.h"
 #include "common/json_request.h"
 #include "common/memory.h"
 #include "common/text.h"
@@ -44,15 +45,29 @@ static bool read_times(const json_t *object, struct whr_plan_times *times, struc
 static bool read_pump(struct whr_daemon *daemon, const json_t *object, struct whr_plan_point *point,
                       struct whr_error *error)
 {
-    static const char *const keys[][2] = {
-        {"pump", "flow"}, {"m_wf", "m_wf"}, {"t_wf_out", "t_wf_out"}};
-    for (size_t i = 0; i < WHR_COUNT(keys); i++) {
-        const json_t *value = json_object_get(object, keys[i][0]);
+    static const struct {
+        const char *key, *pump_key, *signal;
+        enum whr_dimension dimension;
+        enum whr_pump_mode mode;
+    } ways[] = {{"pump", "flow", "v_wf", WHR_VOLUME_FLOW, WHR_PUMP_MANUAL},
+                {"m_wf", "m_wf", "m_wf", WHR_MASS_FLOW, WHR_PUMP_FLOW},
+                {"t_wf_out", "t_wf_out", "t_wf_out", WHR_TEMPERATURE, WHR_PUMP_TEMPERATURE}};
+    for (size_t i = 0; i < WHR_COUNT(ways); i++) {
+        const json_t *value = json_object_get(object, ways[i].key);
         if (!value || json_is_null(value))
             continue;
-        if (point->pump)
+        if (point->pump || point->by_hand)
             return whr_fail(error, "bad_request", "give only one of pump, m_wf and t_wf_out");
-        point->pump = json_pack("{so}", keys[i][1], json_deep_copy(value));
+        if (whr_pump_state(daemon)) {
+            point->pump = json_pack("{so}", ways[i].pump_key, json_deep_copy(value));
+            continue;
+        }
+        point->by_hand = ways[i].signal;
+        point->hand.mode = ways[i].mode;
+        if (!whr_get_quantity(object, ways[i].key, ways[i].dimension, &point->hand.target, error))
+            return false;
+        if (!(point->hand.target >= 0))
+            return whr_fail(error, "out_of_range", "'%s' cannot be negative", ways[i].key);
     }
     struct whr_pump_setting setting;
     return !point->pump || whr_pump_read_request(daemon, point->pump, &setting, error);
@@ -94,6 +109,28 @@ static bool read_points(struct whr_daemon *daemon, const json_t *points,
     return true;
 }
 
+static bool varies(const struct whr_plan *plan, const char *factor)
+{
+    const json_t *first = json_object_get(plan->points->factors, factor);
+    for (size_t i = 1; i < plan->count; i++)
+        if (!json_equal(first, json_object_get(plan->points[i].factors, factor)))
+            return true;
+    return false;
+}
+
+static char *describe_setup(const struct whr_plan *plan, json_t *factors)
+{
+    struct whr_buffer text = {0};
+    const char *name;
+    json_t *level;
+    whr_buffer_puts(&text, "");
+    json_object_foreach (factors, name, level)
+        if (!whr_factor_is_bookkeeping(name) && varies(plan, name))
+            whr_buffer_printf(&text, "%s%s = %s", text.length ? ", " : "", name,
+                              json_string_value(level));
+    return text.data;
+}
+
 static bool read_factors(const json_t *request, const json_t *points, struct whr_plan *plan,
                          struct whr_error *error)
 {
@@ -112,6 +149,8 @@ static bool read_factors(const json_t *request, const json_t *points, struct whr
             return false;
         }
     }
+    for (size_t i = 0; i < plan->count; i++)
+        plan->points[i].setup = describe_setup(plan, plan->points[i].factors);
     return true;
 }
 
@@ -186,6 +225,7 @@ void whr_plan_free(struct whr_plan *plan)
     for (size_t i = 0; i < plan->count; i++) {
         json_decref(plan->points[i].pump);
         json_decref(plan->points[i].factors);
+        free(plan->points[i].setup);
     }
     json_decref(plan->request);
     free(plan->points);

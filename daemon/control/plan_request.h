@@ -2,6 +2,7 @@
 #ifndef WHR_DAEMON_CONTROL_PLAN_REQUEST_H
 #define WHR_DAEMON_CONTROL_PLAN_REQUEST_H
 
+#include "daemon/control/pump_law.h"
 #include "daemon/daemon.h"
 #include "rig/plan_table.h"
 
@@ -15,7 +16,11 @@ struct whr_plan_point {
     double speed, torque; /* NaN if not stated */
     /* As for PUT /api/v1/pump, since a reload may change what is allowed; or NULL. */
     json_t *pump;
+    /* On a rig with no pump: the signal that the operator is to bring to `hand`, or NULL. */
+    const char *by_hand;
+    struct whr_pump_setting hand;
     json_t *factors; /* the plan's, with its own laid over them */
+    char *setup;     /* those that differ within the plan, as "core = SiC, lagging = on" */
     struct whr_plan_times times;
     const char *outcome; /* "done", "unsteady", "timed_out" or "skipped"; NULL until then */
     int64_t trial;       /* 0 if none was recorded */

@@ -8,9 +8,9 @@
 #include "common/memory.h"
 #include "common/text.h"
 #include "rig/campaign/sensors.h"
+#include "rig/trials/label.h"
 #include "rig/trials/recompute.h"
 
-#define BOOKKEEPING "repeat|replicate|rep|run|order|day|date|session|block"
 #define HARMLESS_FLAGS "typed_in|uncertainty_incomplete"
 
 json_t *whr_campaign_trial(const struct whr_campaign *campaign, size_t trial)
@@ -205,7 +205,7 @@ json_t *whr_campaign_factors(const struct whr_campaign *campaign)
         bool lacking = false;
         for (size_t trial = 0; trial < campaign->count; trial++)
             lacking |= !whr_campaign_level(campaign, trial, name);
-        if (count + lacking < 2 || whr_word_index(BOOKKEEPING, name) >= 0 ||
+        if (count + lacking < 2 || whr_factor_is_bookkeeping(name) ||
             strncasecmp(name, WHR_SENSOR_FACTOR, strlen(WHR_SENSOR_FACTOR)) == 0)
             json_array_remove(names, i);
         json_decref(levels);

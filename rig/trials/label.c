@@ -162,3 +162,8 @@ const char *whr_note_read(const json_t *request, struct whr_error *error)
         whr_error_set(error, "bad_request", "the note is empty; give its 'text'");
     return *text ? text : NULL;
 }
+
+bool whr_factor_is_bookkeeping(const char *name)
+{
+    return whr_word_index("repeat|replicate|rep|run|order|day|date|session|block", name) >= 0;
+}

@@ -21,4 +21,7 @@ bool whr_factors_check(const json_t *factors, struct whr_error *error);
 /* A new object of texts: `old` with checked `changes`, in which null or "" removes a factor. */
 json_t *whr_factors_merge(const json_t *old, const json_t *changes);
 
+/* Whether a factor, such as "repeat", only tells trials apart and says nothing of the rig. */
+bool whr_factor_is_bookkeeping(const char *name);
+
 #endif

@@ -16,10 +16,13 @@ const WAITS = {
 };
 
 /** @param {Plan} plan @returns {[string, string]} a tone, and what it is doing or why it is not */
-export function planState({ state, reason, prompt, waiting_for: waitingFor, current }) {
+export function planState(plan) {
+  const { state, reason, prompt, waiting_for: waitingFor, off_point: offPoint, current } = plan;
   if (prompt) return ['prompt', prompt.message];
-  if (state === 'running')
-    return ['plain', WAITS[waitingFor || ''] || `Recording: ${current.name}`];
+  if (state === 'running') {
+    const doing = WAITS[waitingFor || ''] || `Recording: ${current.name}`;
+    return offPoint ? ['warning', `${doing}. ${capital(inWords(offPoint))}`] : ['plain', doing];
+  }
   return [state === 'done' ? 'good' : 'warning', `${capital(state)}: ${inWords(reason || '')}`];
 }
 

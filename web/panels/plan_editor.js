@@ -15,7 +15,7 @@ import { button, field, iconButton, notice, select, table, textInput } from '../
 /** @type {Column[]} */
 const COLUMNS = [
   { key: 'name', title: 'Name' }, { key: 'speed', title: 'Speed', si: 'rad/s' },
-  { key: 'torque', title: 'Torque', si: 'N m' }, { key: 'pump', title: 'Pump', si: 'm3/s' },
+  { key: 'torque', title: 'Torque', si: 'N m' }, { key: 'pump', title: 'Flow', si: 'm3/s' },
   { key: 'm_wf', title: 'or hold', si: 'kg/s' }, { key: 't_wf_out', title: 'or outlet', si: 'K' },
   { key: 'duration', title: 'Length', si: 's' }, { key: 'settle', title: 'Settle', si: 's' },
   { key: 'timeout', title: 'Wait', si: 's' }, { key: 'factors', title: 'Factors' },
