@@ -203,3 +203,16 @@ def test_mistakes_in_the_section_are_reported(tmp_path, text, message):
     done = subprocess.run([BUILD / "whrd", "-c", tmp_path / "rig.ini", "--check"], text=True,
                           capture_output=True)
     assert done.returncode != 0 and message in done.stderr and "rig.ini:" in done.stderr
+
+
+def test_it_follows_a_humidity_channel(whrd):
+    measured = {"dp_filter": f"{drop(4, humidity_ratio=0.08)} Pa", "t_wf_in": "500 K"}
+    loads = []
+    for air, settings in (({}, ""), ({"humidity_ratio": 0.08}, ""),
+                          ({}, "[balance]\nhumidity_ratio = 0.08\n")):
+        daemon = whrd("--speed", 50, rig=rig({**CORE, **FINE, "fuel": "diesel"}, settings,
+                                             **measured, **air))
+        loads.append(gauge_when(daemon, lambda gauge: not gauge["reason"])["soot_load_kg_m3"])
+        daemon.stop()
+    dry, by_channel, by_balance = loads
+    assert by_channel == approx(by_balance, rel=1e-3) and abs(dry / by_channel - 1) > 0.005

@@ -103,6 +103,12 @@ void whr_gauge_free(struct whr_gauge *gauge)
     free(gauge);
 }
 
+void whr_gauge_set_fuel(struct whr_gauge *gauge, const struct whr_fuel *fuel)
+{
+    gauge->feed.fuel = *fuel;
+    gauge->feed.tabulated_afr = NAN; /* so that the gas's properties are worked out again */
+}
+
 static double curve_at(const struct whr_series *curve, double load, size_t column)
 {
     size_t high = 1;

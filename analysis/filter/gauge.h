@@ -44,6 +44,8 @@ struct whr_gauge;
 
 struct whr_gauge *whr_gauge_new(const struct whr_gauge_design *design, struct whr_error *error);
 void whr_gauge_free(struct whr_gauge *gauge);
+/* In place of the design's from now on, as when the intake air's humidity changes. */
+void whr_gauge_set_fuel(struct whr_gauge *gauge, const struct whr_fuel *fuel);
 
 /* Where it cannot tell: "no_flow", "too_coarse", "below_clean", "off_scale" or "rich". */
 bool whr_gauge_read(struct whr_gauge *gauge, const struct whr_gauge_point *point,

@@ -13,6 +13,7 @@
 
 #define SUSPECT_AFTER 10.0 /* s for which a reading must be impossible to earn a warning */
 /* A regeneration is simulated again when load or flow has changed by this part. */
+#define HUMIDITY_CHANGE 2e-4  /* kg/kg; less moves the pressure drop by under 0.02 % */
 #define PEAK_LOAD_CHANGE 0.01 /* of the limit */
 #define PEAK_FLOW_CHANGE 0.1
 
@@ -33,6 +34,7 @@ struct state {
     double plausible;            /* s: when the reading was last not impossible */
     double values[WHR_SOOT_SIGNAL_COUNT];
     struct whr_warnings warnings;
+    double humidity_ratio; /* that the gauge has */
 };
 
 static void put_estimate(json_t *object, const struct estimate *estimate, double volume)
@@ -79,8 +81,12 @@ static void *start(const void *configured, const struct whr_rig *rig, const json
     if (!gauge)
         return NULL;
     struct state *state = whr_alloc(1, sizeof *state);
-    *state = (struct state){config, gauge, .last = {NAN, NAN, NAN, NAN}, .peak_load = NAN,
-                            .plausible = NAN};
+    *state = (struct state){config,
+                            gauge,
+                            .last = {NAN, NAN, NAN, NAN},
+                            .peak_load = NAN,
+                            .plausible = NAN,
+                            .humidity_ratio = NAN};
     for (int i = 0; i < WHR_SOOT_SIGNAL_COUNT; i++)
         state->values[i] = NAN;
     whr_error_set(&state->reason, "waiting", "there have been no readings yet");
@@ -93,6 +99,16 @@ static void stop(void *state)
 {
     whr_gauge_free(((struct state *)state)->gauge);
     free(state);
+}
+
+static void follow_humidity(struct state *state, const struct whr_frame *frame)
+{
+    double humidity_ratio = whr_frame_get(frame, state->config->humidity);
+    if (isnan(humidity_ratio) || fabs(humidity_ratio - state->humidity_ratio) < HUMIDITY_CHANGE)
+        return;
+    struct whr_fuel fuel = state->config->design.fuel;
+    whr_fuel_take_humidity(&fuel, state->humidity_ratio = humidity_ratio);
+    whr_gauge_set_fuel(state->gauge, &fuel);
 }
 
 static void gather(const struct whr_filter_config *config, const struct whr_frame *frame,
@@ -173,6 +189,7 @@ static void step(void *running, const struct whr_frame *frame, double *slots,
     struct whr_gauge_inputs inputs;
     struct whr_gauge_point point;
     gather(config, frame, &inputs);
+    follow_humidity(state, frame);
     bool complete = whr_gauge_point_of(design, &inputs, &point, &state->warnings, &state->reason);
     /* A fall in the estimate is taken for burning only as far as the soot's kinetics allow. */
     double t_in = inputs.present[WHR_GAUGE_T_EX_IN] ? inputs.values[WHR_GAUGE_T_EX_IN] : point.t;

@@ -62,8 +62,7 @@ static void read_section(struct whr_exchanger_config *config, struct whr_rig *ri
     const struct whr_rig_balance *balance = whr_rig_balance(rig);
     if (balance && !whr_case_given(input, "fluid") && config->constants.fluid == &whr_water)
         config->constants.fluid = balance->setup.fluid;
-    if (balance && !whr_case_given(input, "fuel"))
-        config->constants.fuel = balance->setup.fuel;
+    whr_rig_inherit_fuel(rig, input, &config->constants.fuel);
     whr_case_free(input);
 }
 

@@ -90,9 +90,7 @@ static bool read_design(struct whr_filter_config *config, struct whr_rig *rig,
     whr_gauge_free(gauge);
     if (usable && cores)
         refuse_other_cores(cores, &config->design, settings, section);
-    const struct whr_rig_balance *balance = whr_rig_balance(rig);
-    if (balance && !whr_case_given(settings, "fuel"))
-        config->design.fuel = balance->setup.fuel;
+    whr_rig_inherit_fuel(rig, settings, &config->design.fuel);
     whr_case_free(settings);
     return usable;
 }
@@ -171,6 +169,7 @@ static void resolve(void *configured, struct whr_rig *rig)
 {
     struct whr_filter_config *config = configured;
     struct whr_section *section = whr_settings_find(rig->settings, "filter");
+    config->humidity = whr_rig_humidity(rig);
     read_channel_specification(config, rig, WHR_GAUGE_DP);
     read_channel_specification(config, rig, WHR_GAUGE_T);
     const char *core = whr_section_text(whr_settings_find(rig->settings, "exchanger"), "core", "");

@@ -27,6 +27,7 @@ struct whr_filter_config {
     bool in_exchanger;
     int slots[WHR_SOOT_SIGNAL_COUNT];  /* -1 for a signal that the gauge does not give */
     int inputs[WHR_GAUGE_INPUT_COUNT]; /* signals */
+    int humidity;
     /* For inputs whose uncertainty the balance does not put in the frame. */
     struct whr_filter_specification {
         struct whr_accuracy limit, u95;

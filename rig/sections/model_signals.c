@@ -27,3 +27,18 @@ void whr_fuel_take_humidity(struct whr_fuel *fuel, double humidity_ratio)
         fuel->humidity_ratio = humidity_ratio;
     }
 }
+
+void whr_rig_inherit_fuel(const struct whr_rig *rig, const struct whr_case *settings,
+                          struct whr_fuel *fuel)
+{
+    const struct whr_rig_balance *balance = whr_rig_balance(rig);
+    if (!balance)
+        return;
+    bool own_air = whr_case_given(settings, "air") || whr_case_given(settings, "humidity") ||
+                   whr_case_given(settings, "humidity_ratio");
+    const struct whr_fuel air = own_air ? *fuel : balance->setup.fuel;
+    if (!whr_case_given(settings, "fuel"))
+        *fuel = balance->setup.fuel;
+    fuel->real_air = air.real_air;
+    fuel->humidity_ratio = air.humidity_ratio;
+}

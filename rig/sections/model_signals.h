@@ -2,6 +2,7 @@
 #ifndef WHR_RIG_SECTIONS_MODEL_SIGNALS_H
 #define WHR_RIG_SECTIONS_MODEL_SIGNALS_H
 
+#include "analysis/calc/calculator.h"
 #include "analysis/fluids/exhaust.h"
 #include "rig/rig.h"
 
@@ -19,5 +20,9 @@ void whr_rig_add_estimates(struct whr_rig *rig, const char *source_name,
 int whr_rig_humidity(const struct whr_rig *rig);
 /* Leaves the fuel's own air while `humidity_ratio` is unknown. */
 void whr_fuel_take_humidity(struct whr_fuel *fuel, double humidity_ratio);
+
+/* Takes the balance's fuel and its air, each unless the model's `settings` give their own. */
+void whr_rig_inherit_fuel(const struct whr_rig *rig, const struct whr_case *settings,
+                          struct whr_fuel *fuel);
 
 #endif
