@@ -295,3 +295,24 @@ def test_the_page_compares_excludes_and_starts_with_factors(database, whrd, page
     page.press("Start trial")
     daemon.wait(lambda status: status["trial"])
     assert daemon.get("trials/17")["factors"] == {"exchanger": "coiled", "pitch": "0,5 mm"}
+
+
+def test_rounding_is_neither_a_difference_nor_an_uncertainty(tmp_path):
+    table = write_table(tmp_path / "exact.csv", exchanger=["plain"] * 3 + ["finned"] * 3,
+                        m_wf_kg_s=[0.1, 0.2, 0.3] * 2,
+                        ua_W_K=[100.1, 210.7, 330.3, 100.1 + 0.7, 210.7 + 0.7, 330.3 + 0.7])
+    printed = whr("compare", table, "--by", "exchanger", "--of", "ua").stdout
+    assert "0.7 W/K" in printed and "e-" not in printed
+
+
+def test_a_difference_that_grows_with_the_load_is_not_scatter(tmp_path):
+    plain = np.array([3700, 3900, 4100, 4300, 13600])
+    shares = np.array([0.147, 0.153, 0.156, 0.158, 0.16])
+    table = write_table(tmp_path / "loads.csv", exchanger=["plain"] * 5 + ["finned"] * 5,
+                        m_wf_kg_s=[0.05, 0.08, 0.12, 0.2, 0.3] * 2,
+                        q_wf_W=[*plain, *plain * (1 + shares)])
+    found, = ask("compare", table, "--by", "exchanger", "--of", "q_wf")["differences"]
+    gains = plain * shares
+    misfits = gains - gains.mean() / plain.mean() * plain
+    assert found["significant"]
+    assert found["u95"] == pytest.approx(stats.t.ppf(0.975, 4) * stats.sem(misfits))

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #define NORMAL_95 1.959963984540054
+#define ROUNDING 1e-9     /* of a result, after the sums and solvers that made it */
 #define MOST_FREEDOM 2000 /* past which t is the normal's within 0.1 % */
 
 struct whr_estimate whr_estimate_new(json_t *pool, double value)
@@ -73,4 +74,9 @@ double whr_student_t(double confidence, double freedom)
         *(chance < confidence ? &low : &high) = middle;
     }
     return freedom > MOST_FREEDOM ? low : sqrt(floor(freedom)) * tan(low);
+}
+
+double whr_beyond_rounding(double amount, double size)
+{
+    return fabs(amount) <= ROUNDING * fabs(size) ? 0 : amount;
 }

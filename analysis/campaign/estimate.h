@@ -29,4 +29,7 @@ double whr_estimate_expand(const struct whr_estimate *estimate, double random, d
 /* The two-sided point of Student's t, for a whole number of degrees of freedom or INFINITY. */
 double whr_student_t(double confidence, double freedom);
 
+/* 0 for a difference or a spread that is only the rounding of numbers of that `size`. */
+double whr_beyond_rounding(double amount, double size);
+
 #endif

@@ -109,13 +109,14 @@ static struct whr_estimate sum_of(const struct comparison *pair,
                                   const double slopes[2])
 {
     struct whr_estimate sum = whr_estimate_new(pair->campaign->pool, 0);
-    double squares = 0;
+    double squares = 0, size = 0;
     for (size_t i = 0; i < pair->campaign->count; i++) {
         if (weight_of(pair, i, class) == 0 || slopes[pair->groups[i]] == 0)
             continue;
         double weight = weight_of(pair, i, class) * slopes[pair->groups[i]];
         const struct whr_estimate *term = &variable->values[i];
         sum.value += weight * term->value;
+        size += fabs(weight * term->value);
         squares += weight * weight;
         whr_estimate_add(&sum, weight, term);
         if (!term->effects)
@@ -125,7 +126,10 @@ static struct whr_estimate sum_of(const struct comparison *pair,
     bool repeated = pair->repeats.deviation > 0;
     if (repeated)
         sum.random = pair->repeats.deviation * sqrt(squares);
-    sum.u95 = whr_estimate_expand(&sum, sum.random, repeated ? pair->repeats.freedom : INFINITY);
+    sum.value = whr_beyond_rounding(sum.value, size);
+    sum.random = whr_beyond_rounding(sum.random, size);
+    sum.u95 = whr_beyond_rounding(
+        whr_estimate_expand(&sum, sum.random, repeated ? pair->repeats.freedom : INFINITY), size);
     return sum;
 }
 
@@ -152,7 +156,8 @@ static json_t *list_points(const struct comparison *pair, struct whr_line *sprea
         if (!pair->counts[class][REFERENCE] || !pair->counts[class][OTHER])
             continue;
         struct whr_estimate difference = sum_of(pair, &pair->result, class, (double[]){-1, 1});
-        whr_line_add(spread, 0, difference.value);
+        whr_line_add(spread, sum_of(pair, &pair->result, class, (double[]){1, 0}).value,
+                     difference.value);
         json_t *conditions = json_object();
         struct whr_buffer where = {0};
         for (size_t i = 0; i < pair->points.condition_count; i++) {
@@ -226,7 +231,12 @@ static void widen_without_repeats(const struct comparison *pair, const struct wh
                           "varies between the points"
                         : "no point was repeated, so the interval holds only the noise within "
                           "each trial, and is likely too narrow; repeat a point");
-    double random = whr_line_deviation(spread) / sqrt(spread->count);
+    /* A difference may be the same at every point, or the same share, as a heat rate's often is. */
+    double share = spread->y / spread->x;
+    double about_share = spread->yy - 2 * share * spread->xy + share * share * spread->xx;
+    double squares = fmin(spread->yy, isnan(about_share) ? INFINITY : fmax(about_share, 0));
+    double random =
+        whr_beyond_rounding(sqrt(squares / (spread->count - 1) / spread->count), reference);
     if (!(random > 0))
         return;
     *freedom = spread->count - 1;

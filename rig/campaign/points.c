@@ -13,7 +13,6 @@
 #define USUAL_TOLERANCE 0.05
 #define LEAST_SPAN 20.0 /* K */
 #define DRIFT_CONFIDENCE 0.99
-#define ROUNDING 1e-9 /* of a value, below which a change is no change */
 
 static bool add_condition(const struct whr_campaign *campaign, const char *name,
                           const char *unwanted, struct whr_points *points, struct whr_error *error)
@@ -159,12 +158,13 @@ static void judge_drift(const struct whr_campaign *campaign, const struct whr_va
         json_object_set_new(answer, "drift", json_null());
         return;
     }
-    double change = pooled->xy / pooled->xx * length;
+    double change = whr_beyond_rounding(pooled->xy / pooled->xx * length, pooled->y);
     double misfit = fmax(pooled->yy - pooled->xy * pooled->xy / pooled->xx, 0);
-    double error = sqrt(misfit / (freedom - 1) / pooled->xx) * length;
+    double error =
+        whr_beyond_rounding(sqrt(misfit / (freedom - 1) / pooled->xx) * length, pooled->y);
     double u95 = error * whr_student_t(0.95, freedom - 1);
-    bool significant = fabs(change) > error * whr_student_t(DRIFT_CONFIDENCE, freedom - 1) &&
-                       fabs(change) > ROUNDING * fabs(pooled->y);
+    bool significant =
+        fabs(change) > error * whr_student_t(DRIFT_CONFIDENCE, freedom - 1) && change != 0;
     json_object_set_new(answer, "drift",
                         json_pack("{so so sb}", "change", whr_json_number(change), "u95",
                                   whr_json_number(u95), "significant", significant));
@@ -184,7 +184,7 @@ static json_t *describe_cell(const struct whr_campaign *campaign, const int *cel
         if (cells[i] == cell)
             json_array_append(ids, whr_campaign_id(campaign, i));
     return json_pack("{so so so}", "trials", ids, "mean", whr_json_number(line->y), "std",
-                     whr_json_number(whr_line_deviation(line)));
+                     whr_json_number(whr_beyond_rounding(whr_line_deviation(line), line->y)));
 }
 
 static void report_repeats(const struct whr_campaign *campaign, const struct whr_variable *result,
@@ -247,7 +247,7 @@ struct whr_repeats whr_repeats_judge(const struct whr_campaign *campaign,
                                    .xx = pooled.xx + lines[i].xx,
                                    .xy = pooled.xy + lines[i].xy,
                                    .yy = pooled.yy + lines[i].yy};
-        repeats.deviation = sqrt(pooled.yy / repeats.freedom);
+        repeats.deviation = whr_beyond_rounding(sqrt(pooled.yy / repeats.freedom), pooled.y);
         json_array_append_new(list, describe_cell(campaign, cells, (int)i, &lines[i]));
     }
     report_repeats(campaign, result, repeats, stated.count ? stated.y : NAN, list, answer);

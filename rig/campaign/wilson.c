@@ -169,11 +169,13 @@ static const char *judge(const struct wilson *wilson, bool fitted)
     bool is_free = isnan(wilson->exponent);
     size_t levels = whr_trend_levels(wilson->points, wilson->count, WHR_SAME_SETTING);
     if (!fitted || levels < curve->terms || curve->freedom < 1)
-        return whr_campaign_text(wilson->campaign,
-                                 "%zu trials at %zu different flows are too few; it takes %d "
-                                 "trials at %d flows%s",
-                                 wilson->count, levels, 3 + is_free, 2 + is_free,
-                                 is_free ? ", or a fixed exponent" : "");
+        return whr_campaign_text(
+            wilson->campaign,
+            "there %s only %zu trial%s at %zu flow%s, which is too few; it takes %d "
+            "trials at %d flows%s",
+            wilson->count == 1 ? "is" : "are", wilson->count, wilson->count == 1 ? "" : "s", levels,
+            levels == 1 ? "" : "s", 3 + is_free, 2 + is_free,
+            is_free ? ", or a fixed exponent" : "");
     struct whr_estimate side = derived(wilson, curve->p[1], 0, 1, 0);
     struct whr_estimate rest = derived(wilson, curve->p[0], 1, 0, 0);
     if (is_free &&
