@@ -112,3 +112,14 @@ def test_silence_and_babble_are_told_apart(tmp_path):
             _, device = probe(tmp_path, rig(f"serial = {board.path}\ntimeout = 1 s",
                                             {"x": "field = 1"}))
         assert words in device["last_error"]
+
+
+@pytest.mark.parametrize("line, expected", [
+    (b"CO=0.45 CO2=14.6\n", [0.45, 14.6]), (b"co2: 14.6, O2: 0.3, co: 0.45\n", [0.45, 14.6]),
+    (b"CO2 14.6 % CO 0.45 % HC 120 ppm\n", [0.45, 14.6]), (b"CO = 0,45;CO2 = 14,6\n", [0.45, 14.6]),
+    (b"CO2=14.6 O2=0.3\n", [None, 14.6]), (b"CO2 14.6 CO\n", [None, 14.6])])
+def test_a_reading_is_found_by_its_label(tmp_path, line, expected):
+    channels = {"a": "label_in_line = CO", "b": "label_in_line = CO2"}
+    with Talker(tmp_path / "port", lambda heard: line) as analyser:
+        read, _ = probe(tmp_path, rig(f"serial = {analyser.path}\ntimeout = 30 s", channels))
+    assert values(read) == expected

@@ -99,3 +99,17 @@ const char *whr_field_number(const char *text, double *value)
     *value = strtod(number, NULL);
     return whr_skip_spaces(at);
 }
+
+const char *whr_fields_find(const struct whr_fields *fields, const char *label)
+{
+    size_t length = strlen(label);
+    for (size_t i = 0; i < fields->count; i++) {
+        const char *text = fields->texts[i];
+        if (strncasecmp(text, label, length) != 0 || !strchr(" =:", text[length]))
+            continue;
+        for (text += length; !*(text += strspn(text, " =:")) && i + 1 < fields->count;)
+            text = fields->texts[++i];
+        return text;
+    }
+    return NULL;
+}

@@ -29,4 +29,7 @@ void whr_fields_split(char *line, char separator, struct whr_fields *fields);
  */
 const char *whr_field_number(const char *text, double *value);
 
+/* The reading after a label, as in "CO2=14.6", "CO2: 14.6" or "CO2 14.6"; NULL if there is none. */
+const char *whr_fields_find(const struct whr_fields *fields, const char *label);
+
 #endif

@@ -26,7 +26,8 @@ struct config {
     size_t field_count; /* 0 to learn it */
     whr_time timeout;
     struct column {
-        size_t field; /* from 0 */
+        size_t field;      /* from 0 */
+        const char *label; /* finds the field in its place, unless it is "" */
         struct whr_unit unit;
         size_t fault_count;
         double fault_codes[8];
@@ -97,10 +98,15 @@ static bool add_input(struct whr_device *device, struct whr_section *channel,
     (void)input;
     struct config *config = device->config;
     struct column *column = &config->columns[device->slot_count];
-    if (!whr_section_require(channel, "field", "give its place in the line, counted from 1"))
+    const char *label = whr_section_text(channel, "label_in_line", "");
+    if (*label && whr_section_has(channel, "field"))
+        whr_section_report(channel, "field", "give 'field' or 'label_in_line', not both");
+    if (!*label && !whr_section_require(channel, "field",
+                                        "give its place in the line, counted from 1, or the "
+                                        "'label_in_line' that stands before it"))
         return false;
     long last = config->field_count ? (long)config->field_count : WHR_MAX_FIELDS;
-    *column = (struct column){whr_section_integer(channel, "field", 1, last, 1) - 1};
+    *column = (struct column){whr_section_integer(channel, "field", 1, last, 1) - 1, label};
     whr_unit_identify(whr_section_peek(channel, "unit"), &column->unit, NULL);
     if (whr_section_has(channel, "fault_codes"))
         column->fault_count = whr_read_numbers(channel, "fault_codes", column->fault_codes,
@@ -139,6 +145,14 @@ static bool connect_source(void *state, whr_time patience, struct whr_error *err
     return whr_line_reader_open(&source->reader, source->config->timeout, error);
 }
 
+/* NULL if the line lacks it. */
+static const char *text_of(const struct whr_fields *fields, const struct column *column)
+{
+    return *column->label                  ? whr_fields_find(fields, column->label)
+           : column->field < fields->count ? fields->texts[column->field]
+                                           : NULL;
+}
+
 /* With none of its own channels' fields a number, as in a banner, a line is not data. */
 static bool has_number(const struct source *source)
 {
@@ -146,9 +160,9 @@ static bool has_number(const struct source *source)
     double value;
     bool too_short = true, any = false;
     for (size_t slot = 0; slot < source->device->slot_count; slot++) {
-        size_t field = source->config->columns[slot].field;
-        too_short = too_short && field >= fields->count;
-        any = any || (field < fields->count && whr_field_number(fields->texts[field], &value));
+        const char *text = text_of(fields, &source->config->columns[slot]);
+        too_short = too_short && !text;
+        any = any || (text && whr_field_number(text, &value));
     }
     bool usual = too_short || fields->count == source->expected;
     for (size_t i = 0; usual && !any && i < fields->count; i++)
@@ -290,21 +304,29 @@ static bool read_field(const struct source *source, const struct column *column,
                        struct whr_error *error)
 {
     const struct whr_fields *fields = &source->fields;
-    if (column->field >= fields->count)
+    const char *text = text_of(fields, column);
+    if (!text && *column->label)
+        return whr_fail(error, "no_field", "it has no '%.40s'; check 'label_in_line'",
+                        column->label);
+    if (!text)
         return whr_fail(error, "no_field", "it has only %zu fields; check 'field' and 'separator'",
                         fields->count);
     const char *mark = mark_on(source, column);
     if (mark)
         return whr_fail(error, "flagged", "%.20s marks it as over range or failed", mark);
-    const char *rest = whr_field_number(fields->texts[column->field], value);
+    const char *rest = whr_field_number(text, value);
+    char which[48];
+    snprintf(which, sizeof which, "field %zu", column->field + 1);
+    if (*column->label)
+        whr_text_copy(which, sizeof which, column->label);
     if (!rest || !isfinite(*value))
-        return whr_fail(error, "flagged", "field %zu is not a number; check its sensor, or 'field'",
-                        column->field + 1);
+        return whr_fail(error, "flagged", "%s is not a number; check its sensor, or 'field'",
+                        which);
     if (!is_own_unit(rest, column))
         return whr_fail(error, "flagged",
-                        "field %zu has more than a number; if that is a unit, make it the "
+                        "%s has more than a number; if that is a unit, make it the "
                         "channel's 'unit'",
-                        column->field + 1);
+                        which);
     for (size_t i = 0; i < column->fault_count; i++)
         if (*value == column->fault_codes[i])
             return whr_fail(error, "flagged", "%g is among its 'fault_codes'", *value);

@@ -651,6 +651,8 @@
 
 {"channel", "lines", "field", WHR_USUAL,
  "The place of the channel's number in the line, counted from 1. Words count too."},
+{"channel", "lines", "label_in_line", WHR_USUAL,
+ "The word before the channel's number, such as Lambda in Lambda=0.998. Give this or field."},
 {"channel", "lines", "fault_codes", WHR_RARE,
  "Numbers that mean a failed sensor, such as -127, 85 for a DS18B20."},
 
