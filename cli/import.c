@@ -10,6 +10,7 @@
 #include "cli/listing.h"
 #include "cli/progress.h"
 #include "cli/read_files.h"
+#include "cli/show.h"
 #include "common/json.h"
 #include "common/memory.h"
 #include "store/export/quantity.h"
@@ -193,9 +194,7 @@ static void list_trial(struct whr_listing *listing, const json_t *trial)
 {
     static const char *const keys[] = {"t_ex_in_K", "m_wf_kg_s"};
     const json_t *summary = json_object_get(trial, "summary");
-    char start[WHR_TIME_SIZE];
-    whr_time_format(whr_from_seconds(round(json_number_value(json_object_get(trial, "start")))), 0,
-                    start);
+    const char *start = whr_show_time(json_object_get(trial, "start"));
     json_t *row = json_pack("{s:O, s:O, s:s, s:O}", "trial", json_object_get(trial, "id"), "name",
                             json_object_get(trial, "name"), "start", start, "duration_s",
                             json_object_get(trial, "duration_s"));

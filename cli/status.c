@@ -51,11 +51,13 @@ static void print_value(const char *name, const json_t *item)
         dimension = WHR_DIMENSIONLESS;
     if (strcmp(whr_show_text(signal_named(name), "dimension"), "temperature") != 0)
         dimension = whr_dimension_of_difference(dimension);
-    const char *quality = whr_show_text(item, "quality");
     printf("  %-*s %s", headlines ? 34 : 22, name,
            whr_show_amount(name, dimension, whr_json_get(item, "value", WHR_DIMENSIONLESS),
                            whr_json_get(item, "u95", WHR_DIMENSIONLESS)));
-    if (strcmp(quality, "good") != 0)
+    /* A result is marked stale too when it just has no value, as a ratio of two zeros. */
+    bool computed = strcmp(whr_show_text(signal_named(name), "kind"), "computed") == 0;
+    const char *quality = whr_show_text(item, "quality");
+    if (strcmp(quality, "good") != 0 && !(computed && strcmp(quality, "stale") == 0))
         printf(" (%s)", quality);
     putchar('\n');
 }
@@ -141,7 +143,8 @@ static void print_status(const json_t *status)
     const json_t *balance = json_object_get(status, "balance");
     headlines = json_object_get(balance, "headlines");
     print_values(json_object_get(status, "values"), HEADLINE, "Results");
-    if (headlines)
+    /* While the rig warms or cools, the simplest balance has no reason to close. */
+    if (headlines || json_is_true(json_object_get(status, "steady")))
         whr_show_verdict(balance);
     print_values(json_object_get(status, "values"), READING, "Readings");
     print_values(json_object_get(status, "values"), OTHER, "Further results");

@@ -11,6 +11,7 @@
 #include "analysis/plant/reconciliation.h"
 #include "common/json.h"
 #include "common/memory.h"
+#include "common/number.h"
 
 #define STEEL_10_KG 4900.0  /* J/K */
 #define SOOT_HEAT 32.8e6    /* J/kg, carbon to CO2 */
@@ -30,6 +31,27 @@ static void add_cause(json_t *rows, const char *cause, double size, enum whr_dim
     free(message);
 }
 
+/* A swapped pair turns the sign of a stream's heat, and a pulse meter with no cable reads 0. */
+static void add_wiring(json_t *rows, const struct whr_balance *balance, bool of_exhaust, double gap)
+{
+    int inlet = of_exhaust ? WHR_IN_T_EX_IN : WHR_IN_T_WF_IN;
+    int outlet = of_exhaust ? WHR_IN_T_EX_OUT : WHR_IN_T_WF_OUT;
+    const char *in = whr_balance_inputs[inlet].name, *out = whr_balance_inputs[outlet].name;
+    double sign = of_exhaust ? -1 : 1;
+    double heat = balance->out[of_exhaust ? WHR_OUT_Q_EX : WHR_OUT_Q_WF];
+    double change = sign * (balance->in[outlet] - balance->in[inlet]);
+    if (heat < 0 && fabs(gap + 2 * sign * heat) < fabs(gap) / 3)
+        add_cause(rows, "swapped", gap, WHR_POWER, NAN,
+                  whr_format("%s and %s are swapped; for a stored trial, run whr reanalyse with "
+                             "--swap %s,%s",
+                             in, out, in, out));
+    if (balance->out[of_exhaust ? WHR_OUT_M_EX : WHR_OUT_M_WF] == 0 && change > 1 && sign * gap > 0)
+        add_cause(rows, "no_flow", gap, WHR_POWER, NAN,
+                  whr_format("the %s flow reads 0 although its temperature changes by %.3g K; if "
+                             "it is flowing, check the meter and its cable",
+                             of_exhaust ? "exhaust's" : "working fluid's", change));
+}
+
 static void add_shell(json_t *rows, const struct whr_balance *balance,
                       const struct whr_assessment *assessment, double gap)
 {
@@ -39,8 +61,9 @@ static void add_shell(json_t *rows, const struct whr_balance *balance,
     double total = more + (counted ? balance->in[WHR_IN_SHELL_LOSS] : 0);
     if (!(fabs(excess) > 1) || total < 0)
         return;
+    char number[WHR_NUMBER_SIZE];
     add_cause(rows, "shell_loss", more, WHR_CONDUCTANCE, assessment->input_u95[WHR_IN_SHELL_LOSS],
-              whr_format("the shell loses %.3g W/K to the room%s", total,
+              whr_format("the shell loses %s W/K to the room%s", whr_number_round(total, 3, number),
                          counted ? ", not what is stated" : ", which is not counted"));
 }
 
@@ -48,9 +71,11 @@ static void add_storage(json_t *rows, const struct whr_balance *balance, double 
 {
     if (whr_balance_has(balance, WHR_IN_HEAT_CAPACITY))
         return;
+    char number[WHR_NUMBER_SIZE];
     add_cause(rows, "stored_heat", gap, WHR_POWER, NAN,
-              whr_format("the metal is still %s: for 10 kg of steel, by %.2g K a minute",
-                         gap > 0 ? "warming" : "cooling", 60 * fabs(gap) / STEEL_10_KG));
+              whr_format("the metal is still %s: for 10 kg of steel, by %s K a minute",
+                         gap > 0 ? "warming" : "cooling",
+                         whr_number_round(60 * fabs(gap) / STEEL_10_KG, 2, number)));
 }
 
 static void add_steam(json_t *rows, const struct whr_balance *balance, double gap)
@@ -133,6 +158,20 @@ static double own_share(const struct whr_error_sources *sources, int input)
     return whole > 0 ? sqrt(fmax(covariance[input][input], 0) / whole) : 0;
 }
 
+/* A large error is given as a factor, in which a wrong unit can be recognised. */
+static char *describe_error(const struct whr_parameter *sensor, double reading, double error)
+{
+    const char *way = error > 0 ? "high" : "low";
+    double ratio = reading / (reading - error), factor = fmax(ratio, 1 / ratio);
+    char number[WHR_NUMBER_SIZE];
+    if (sensor->dimension == WHR_TEMPERATURE)
+        return whr_format("%s reads %.3g K too %s", sensor->name, fabs(error), way);
+    if (factor > 2)
+        return whr_format("%s reads %s times too %s", sensor->name,
+                          whr_number_round(factor, 3, number), way);
+    return whr_format("%s reads %.3g %% too %s", sensor->name, 100 * fabs(error) / reading, way);
+}
+
 /* Sensors come in the order of how little they would have to exceed their specifications. */
 static void add_sensors(json_t *rows, const struct whr_balance *balance,
                         const struct whr_assessment *assessment, double gap)
@@ -147,7 +186,9 @@ static void add_sensors(json_t *rows, const struct whr_balance *balance,
             stated ? assessment->input_u95[input] * own_share(&assessment->sources, input) : NAN;
         /* An unstated one could be anything, and so comes first. */
         ranks[input] = stated ? 1 + fabs(errors[input]) / u95[input] : relative;
-        if (!(relative < 1) || !whr_balance_is_main(input))
+        bool is_flow = whr_balance_inputs[input].dimension != WHR_TEMPERATURE;
+        bool possible = relative < 1 || (is_flow && errors[input] < 0 && isfinite(relative));
+        if (!possible || !whr_balance_is_main(input))
             ranks[input] = INFINITY;
     }
     for (;;) {
@@ -159,11 +200,8 @@ static void add_sensors(json_t *rows, const struct whr_balance *balance,
             return;
         ranks[next] = INFINITY;
         const struct whr_parameter *sensor = &whr_balance_inputs[next];
-        bool temperature = sensor->dimension == WHR_TEMPERATURE;
-        double size = fabs(errors[next]) * (temperature ? 1 : 100 / balance->in[next]);
         add_cause(rows, sensor->name, errors[next], sensor->dimension, u95[next],
-                  whr_format("%s reads %.3g %s too %s", sensor->name, size, temperature ? "K" : "%",
-                             errors[next] > 0 ? "high" : "low"));
+                  describe_error(sensor, balance->in[next], errors[next]));
     }
 }
 
@@ -176,6 +214,8 @@ json_t *whr_balance_causes(const struct whr_balance *balance,
     double gap = balance->out[WHR_OUT_Q_UNEXPLAINED];
     if (isnan(gap) || gap == 0 || assessment->verdict == WHR_CLOSES)
         return rows;
+    add_wiring(rows, balance, true, gap);
+    add_wiring(rows, balance, false, gap);
     add_fluid(rows, balance, gap);
     add_shell(rows, balance, assessment, gap);
     add_storage(rows, balance, gap);

@@ -58,6 +58,7 @@ static void judge(struct whr_steadiness *steadiness, double time)
     }
     /* A slope's own noise must not end a steady state, least of all one that has just begun. */
     double error = rule->measure == WHR_STEADY_SLOPE ? whr_line_slope_error(&view.line) : 0;
+    error *= sqrt(1.0 + steadiness->repeats);
     double target = steadiness->limit - fmin(3 * error, steadiness->limit / 4);
     learn_noise(steadiness, isnan(error) ? 0 : error, steadiness->limit);
     if (steadiness->state == WHR_STEADY_MET)

@@ -35,6 +35,7 @@ struct whr_steadiness {
     double noise;        /* while it is met: a slope's usual standard error */
     struct whr_window readings;
     struct whr_window trend; /* of the logarithm of `value` */
+    unsigned repeats;        /* for the caller to set: how often each reading is added again */
 };
 
 void whr_steadiness_start(struct whr_steadiness *steadiness, const struct whr_steady_rule *rule);

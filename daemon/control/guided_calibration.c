@@ -7,6 +7,7 @@
 #include "common/json.h"
 #include "common/json_request.h"
 #include "common/memory.h"
+#include "rig/pipeline/rig_balance.h"
 #include "rig/trims.h"
 
 /* Readings are averaged over two halves of this length; their difference shows a drift. */
@@ -72,7 +73,7 @@ const struct whr_module whr_module_calibration = {
 };
 
 static bool average(const struct averages *averages, int signal, const struct action *action,
-                    double *mean, struct whr_error *error)
+                    double *mean, double *drift, struct whr_error *error)
 {
     const char *name = averages->rig->signals[signal].name;
     const struct half *old = &averages->halves[0][signal];
@@ -83,10 +84,10 @@ static bool average(const struct averages *averages, int signal, const struct ac
                         "%s has not read without a break for the last 10 s; check it, wait and "
                         "try again",
                         name);
-    double drift = (middle->sum + new->sum) / (middle->count + new->count) - old->sum / old->count;
-    if (fabs(drift) > action->largest_drift)
+    *drift = (middle->sum + new->sum) / (middle->count + new->count) - old->sum / old->count;
+    if (fabs(*drift) > action->largest_drift)
         return whr_fail(error, "not_ready", "%s is still changing, by %.3g %s in the last 10 s; %s",
-                        name, drift, whr_dimension_symbol(action->dimension), action->preparation);
+                        name, *drift, whr_dimension_symbol(action->dimension), action->preparation);
     *mean = (old->sum + middle->sum + new->sum) / (old->count + middle->count + new->count);
     return true;
 }
@@ -165,6 +166,35 @@ static bool default_target(struct whr_daemon *daemon, const struct action *actio
                                  "name two channels to match, or give the bath's 'temperature'");
 }
 
+static double drift_of(const struct selection *selection, const double *drifts, int signal)
+{
+    for (size_t i = 0; i < selection->count; i++)
+        if (selection->signals[i] == signal)
+            return drifts[i];
+    return NAN;
+}
+
+/* A match is no better than the difference of the sensors was steady. */
+static bool check_match(const struct whr_rig *rig, const struct selection *selection,
+                        const double *drifts, struct whr_error *error)
+{
+    const struct whr_rig_balance *balance = whr_rig_balance(rig);
+    for (size_t i = 0; balance && i < balance->probes.count; i++) {
+        const struct whr_probe *probe = &balance->probes.items[i];
+        if (probe->matched_to < 0 || !(probe->match.fixed > 0))
+            continue;
+        double apart = fabs(drift_of(selection, drifts, balance->signals[i]) -
+                            drift_of(selection, drifts, balance->signals[probe->matched_to]));
+        if (apart > probe->match.fixed)
+            return whr_fail(error, "not_ready",
+                            "%s moved by %.2g K against %s in the last 10 s, which is more than "
+                            "its match_u95; %s, or force it",
+                            probe->name, apart, balance->probes.items[probe->matched_to].name,
+                            match.preparation);
+    }
+    return true;
+}
+
 static bool find_trims(struct whr_daemon *daemon, const struct action *action,
                        const json_t *request, const struct selection *selection, json_t *trims,
                        json_t *report, struct whr_error *error)
@@ -173,13 +203,15 @@ static bool find_trims(struct whr_daemon *daemon, const struct action *action,
     const struct averages *averages = whr_daemon_module(daemon, &whr_module_calibration);
     bool forced = json_is_true(json_object_get(request, "force"));
     double target = NAN;
-    double means[WHR_MAX_SIGNALS] = {0};
+    double means[WHR_MAX_SIGNALS] = {0}, drifts[WHR_MAX_SIGNALS] = {0};
     if (!whr_get_quantity(request, action->target_key, action->dimension, &target, error) ||
         (action == &zero && !forced && !check_at_rest(daemon, error)))
         return false;
     for (size_t i = 0; i < selection->count; i++)
-        if (!average(averages, selection->signals[i], action, &means[i], error))
+        if (!average(averages, selection->signals[i], action, &means[i], &drifts[i], error))
             return false;
+    if (action == &match && !forced && !check_match(rig, selection, drifts, error))
+        return false;
     if (isnan(target) && !default_target(daemon, action, means, selection->count, &target, error))
         return false;
 

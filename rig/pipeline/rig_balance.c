@@ -45,15 +45,23 @@ static const struct whr_plant *plant_of(const struct whr_rig *rig)
     return rig->plant ? rig->plant : whr_simplest_plant();
 }
 
+/* Whether it is known to run from 0 to 1, and not to 100. */
+static bool is_share(const struct whr_signal *signal)
+{
+    if (signal->kind == WHR_TYPED)
+        return !(signal->initial > 1);
+    return whr_section_has(signal->section, "unit") ||
+           (signal->sensor && whr_section_has(signal->section, "full_scale") &&
+            strchr(whr_section_text(signal->section, "full_scale", ""), '%'));
+}
+
 /* Rigs have logged other things under the later roles' names, and must give what they gave. */
 static bool fits_role(const struct whr_signal *signal, int input)
 {
     if (input < WHR_IN_V_WF)
         return true;
-    bool share = signal->kind == WHR_TYPED ? !(signal->initial > 1)
-                                           : whr_section_has(signal->section, "unit");
     return signal->dimension == whr_balance_inputs[input].dimension &&
-           (input != WHR_IN_HUMIDITY || share);
+           (input != WHR_IN_HUMIDITY || is_share(signal));
 }
 
 static int role_of(const struct whr_rig *rig, const struct whr_signal *signal)
@@ -384,7 +392,8 @@ void *whr_rig_balance_configure(struct whr_rig *rig)
         else if (whr_name_is_optional_role(rig->signals[i].name))
             whr_section_warn(rig->signals[i].section, NULL,
                              "'%s' is only logged; for the balance to use it, give its 'unit', "
-                             "such as L/min for a flow or %% for a share",
+                             "such as L/min for a flow or %% for a share, or write that unit "
+                             "in its sensor's 'full_scale'",
                              rig->signals[i].name);
     for (size_t i = 0; i < balance->probes.count; i++)
         if (balance->signals[i] != WHR_NO_SIGNAL)

@@ -33,9 +33,10 @@ struct watch {
     const struct whr_rig *rig;
     const struct rules *rules;
     bool steady;
-    whr_time time;          /* of the last frame */
-    int pump;               /* its command, or WHR_NO_SIGNAL */
-    double command, rested; /* in the last frame; and when it last stood still, or NaN */
+    whr_time time;             /* of the last frame */
+    int pump;                  /* its command, or WHR_NO_SIGNAL */
+    double command, rested;    /* in the last frame; and when it last stood still, or NaN */
+    unsigned held[MOST_RULES]; /* frames since each one's last reading */
     struct whr_steadiness states[];
 };
 
@@ -227,6 +228,15 @@ static bool pump_stepped(struct watch *watch, const struct whr_frame *frame)
     return stepped;
 }
 
+/* A slow channel is held between its readings, which does not make its slope any surer. */
+static void count_repeats(struct watch *watch, size_t rule, const struct whr_value *value)
+{
+    bool held = value->quality == WHR_GOOD && !value->fresh;
+    if (value->fresh)
+        watch->states[rule].repeats = watch->held[rule];
+    watch->held[rule] = held ? watch->held[rule] + 1 : 0;
+}
+
 static void step(void *state, struct whr_frame *frame)
 {
     struct watch *watch = state;
@@ -239,8 +249,10 @@ static void step(void *state, struct whr_frame *frame)
     for (size_t i = 0; i < watch->rules->count; i++) {
         if (afresh)
             whr_steadiness_start(&watch->states[i], &watch->rules->items[i].rule);
+        int signal = watch->rules->items[i].signal;
+        count_repeats(watch, i, &frame->values[signal]);
         whr_steadiness_add(&watch->states[i], whr_seconds(frame->time),
-                           whr_frame_get(frame, watch->rules->items[i].signal));
+                           whr_frame_get(frame, signal));
         watch->steady &= watch->states[i].state == WHR_STEADY_MET;
     }
     frame->steady = watch->steady;

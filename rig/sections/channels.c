@@ -144,7 +144,8 @@ static void read_measured(struct whr_rig *rig, struct channel *channel)
         add_block_statistics(rig, channel, source);
 }
 
-/* Whether its K-factor, or else its unit or a value that bears one, is of that dimension. */
+/* Whether its K-factor or its range, or else its unit or a value that bears one, is of that
+ * dimension. */
 static bool is_stated_in(struct whr_section *section, enum whr_dimension dimension)
 {
     struct whr_unit unit;
@@ -152,6 +153,9 @@ static bool is_stated_in(struct whr_section *section, enum whr_dimension dimensi
     if (whr_section_has(section, "k_factor"))
         return whr_k_factor_parse(whr_section_text(section, "k_factor", ""), &unit, NULL) &&
                unit.dimension == dimension;
+    if (whr_section_has(section, "sensor") && whr_section_has(section, "full_scale") &&
+        whr_quantity_parse(whr_section_text(section, "full_scale", ""), dimension, NULL, &si, NULL))
+        return true;
     const char *text = whr_section_text(section, "unit", NULL);
     if (text && dimension == WHR_VOLUME_FLOW && whr_unit_parse(text, WHR_VOLUME, &unit, NULL))
         return strcasecmp(whr_section_text(section, "sensor", ""), "counter") == 0;

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "common/random.h"
+#include "rig/pipeline/noise.h"
 #include "tests/support/check.h"
 #include "tests/support/played_rig.h"
 
@@ -170,6 +171,23 @@ static void bad_rules_give_their_lines(void **state)
     assert_contains(mistakes, "rig.ini:9: there is no rule here");
 }
 
+static void a_load_step_is_not_a_readings_noise(void **state)
+{
+    (void)state;
+    struct whr_random random = {1};
+    struct whr_noise noise = {0};
+    double before = 0, most = 0;
+    for (int i = -4000; i < 60; i++) {
+        double reading = 500 + whr_random_normal(&random) + (i > 0 ? -300 * expm1(-i / 5.0) : 0);
+        double deviation =
+            whr_noise_follow(&noise, &(struct whr_value){reading, WHR_GOOD, .fresh = 1});
+        before += i < 0 ? deviation * deviation / 4000 : 0;
+        most = i < 0 ? 0 : fmax(most, deviation);
+    }
+    assert_relative(before, 1, 0.1);
+    assert_true(most < 1.5);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -179,6 +197,7 @@ int main(void)
         cmocka_unit_test(a_warm_up_shows_the_unmet_rule_and_the_wait_then_stays_steady),
         cmocka_unit_test(noise_does_not_end_a_steady_state_but_a_step_does),
         cmocka_unit_test(a_step_or_a_spike_in_a_slow_log_does_not_pass_for_noise),
+        cmocka_unit_test(a_load_step_is_not_a_readings_noise),
         cmocka_unit_test(bad_rules_give_their_lines),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
