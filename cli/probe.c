@@ -90,12 +90,20 @@ static bool explain_faults(json_t *report)
     return good;
 }
 
-/* The value as a gauge on the bench would show it. */
+/* The value as a gauge on the bench would show it, or in the unit that was chosen. */
 static void print_familiar(const json_t *channel)
 {
     static const char *const familiar[][2] = {{"K", "degC"}, {"Pa", "kPa"},   {"kg/s", "g/s"},
                                               {"A", "mA"},   {"m3/s", "L/h"}, {"rad/s", "rpm"}};
     const json_t *value = json_object_get(channel, "value");
+    enum whr_dimension dimension = whr_dimension_of_symbol(whr_show_text(channel, "unit"));
+    const struct whr_unit_choice *chosen = whr_show_units();
+    if (json_is_number(value) && dimension != WHR_DIMENSION_COUNT &&
+        chosen->of[dimension].scale != 0) {
+        printf(" (%.5g %s)", whr_shown_value(chosen->of[dimension], json_number_value(value)),
+               chosen->of[dimension].symbol);
+        return;
+    }
     struct whr_unit unit;
     for (size_t i = 0; i < WHR_COUNT(familiar) && json_is_number(value); i++)
         if (strcmp(whr_show_text(channel, "unit"), familiar[i][0]) == 0 &&

@@ -5,6 +5,7 @@ import threading
 
 import pytest
 
+from support.programs import whr
 from support.talkers import Talker, probe
 
 approx = pytest.approx
@@ -123,3 +124,10 @@ def test_a_reading_is_found_by_its_label(tmp_path, line, expected):
     with Talker(tmp_path / "port", lambda heard: line) as analyser:
         read, _ = probe(tmp_path, rig(f"serial = {analyser.path}\ntimeout = 30 s", channels))
     assert values(read) == expected
+
+
+def test_a_probe_shows_the_unit_that_is_asked_for(tmp_path):
+    with Talker(tmp_path / "port", lambda heard: b"6.5\n") as meter:
+        (tmp_path / "rig.ini").write_text(
+            rig(f"serial = {meter.path}\ntimeout = 30 s", {"v_wf": "field = 1\nunit = L/h"}))
+        assert "(0.10833 L/min)" in whr("probe", tmp_path / "rig.ini", "--units", "L/min").stdout
