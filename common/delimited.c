@@ -187,14 +187,14 @@ static char *respace(struct delimited *reader, const char *line)
 static bool is_comment(const char *line, char separator)
 {
     line = whr_skip_spaces(line);
-    const char *next = *line == '#' ? line + 1 + strspn(line + 1, " ") : "";
+    if (*line != '#')
+        return strncasecmp(line, "sep=", 4) == 0;
+    const char *next = line + 1 + strspn(line + 1, " ");
     bool numbers_rows = *next == separator && next[1] != separator && next[1];
     /* #REF!, #DIV/0! and #NAME? are a spreadsheet's failures. */
-    const char *end =
-        *line == '#' ? line + 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : "";
+    const char *end = line + 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
     bool failure = (*end == '!' || *end == '?') && end > line + 3 && end[1] == separator;
-    return (*line == '#' && !numbers_rows && !failure && strncmp(line, "#N/A", 4) != 0) ||
-           strncasecmp(line, "sep=", 4) == 0;
+    return !numbers_rows && !failure && strncmp(line, "#N/A", 4) != 0;
 }
 
 /* Arduino's serial monitor writes "09:00:00.123 -> " before each line. */

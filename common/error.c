@@ -53,6 +53,12 @@ void whr_warn(struct whr_warnings *warnings, const char *code, const char *forma
     va_end(list);
 }
 
+void whr_warn_all(struct whr_warnings *warnings, const struct whr_warnings *more)
+{
+    for (size_t i = 0; i < more->count; i++)
+        whr_warn(warnings, more->items[i].code, "%s", more->items[i].message);
+}
+
 bool whr_warned(const struct whr_warnings *warnings, const char *code)
 {
     for (size_t i = 0; warnings && i < warnings->count; i++)

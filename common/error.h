@@ -32,6 +32,7 @@ struct whr_warnings {
 /* Keeps the first warning of each code. `warnings` may be NULL. */
 void whr_warn(struct whr_warnings *warnings, const char *code, const char *format, ...)
     WHR_PRINTF(3, 4);
+void whr_warn_all(struct whr_warnings *warnings, const struct whr_warnings *more);
 bool whr_warned(const struct whr_warnings *warnings, const char *code);
 
 #endif

@@ -31,7 +31,6 @@ int whr_recording_add_stream(struct whr_recording *recording, enum whr_time_kind
 /* For `recording->reading`: a text, unless that is NULL, and one more name in a list. */
 void whr_note_text(struct whr_recording *recording, const char *key, const char *text);
 void whr_note_name(struct whr_recording *recording, const char *key, const char *name);
-void whr_warn_all(struct whr_warnings *warnings, const struct whr_warnings *more);
 
 /*
  * Give it the last cell of each row of text, with `shortest` starting at 0. It warns if the file

@@ -112,12 +112,6 @@ void whr_note_name(struct whr_recording *recording, const char *key, const char 
     json_array_append_new(json_object_get(recording->reading, key), whr_json_text(name));
 }
 
-void whr_warn_all(struct whr_warnings *warnings, const struct whr_warnings *more)
-{
-    for (size_t i = 0; i < more->count; i++)
-        whr_warn(warnings, more->items[i].code, "%s", more->items[i].message);
-}
-
 int whr_recording_add_stream(struct whr_recording *recording, enum whr_time_kind kind)
 {
     recording->streams =

@@ -130,12 +130,11 @@ static struct gain gain_of(const struct whr_balance *balance,
 {
     struct gain gain = {0};
     for (int branch = 0; branch < WHR_MAX_BRANCHES; branch++) {
-        int from = component->inlets[component->kind == WHR_SPLITTER ? 0 : branch];
-        int to = component->outlets[component->kind == WHR_MIXER ? 0 : branch];
-        if (from == WHR_NONE || to == WHR_NONE)
+        struct whr_branch way;
+        if (!whr_component_branch(component, branch, &way))
             continue;
-        const struct whr_port *in = &balance->ports[from], *out = &balance->ports[to];
-        double m = whr_state_flow(balance, component->kind == WHR_SPLITTER ? to : from);
+        const struct whr_port *in = &balance->ports[way.from], *out = &balance->ports[way.to];
+        double m = whr_state_flow(balance, way.own);
         gain.heat += m * (out->h - out->latent.heat - in->h + in->latent.heat);
         gain.entropy += m * (out->s - out->latent.entropy - in->s + in->latent.entropy);
     }

@@ -82,16 +82,15 @@ static json_t *describe_paths(const struct whr_plant *plant,
 {
     json_t *paths = json_array();
     for (int branch = 0; branch < WHR_MAX_BRANCHES; branch++) {
-        int from = component->inlets[component->kind == WHR_SPLITTER ? 0 : branch];
-        int to = component->outlets[component->kind == WHR_MIXER ? 0 : branch];
-        if (from == WHR_NONE || to == WHR_NONE)
+        struct whr_branch way;
+        if (!whr_component_branch(component, branch, &way))
             continue;
         const char *side = component->kind != WHR_EXCHANGER ? NULL : branch ? "cold" : "hot";
-        int stream = plant->states[component->kind == WHR_SPLITTER ? to : from].stream;
-        json_array_append_new(paths,
-                              json_pack("{s:s?, s:s, s:o, s:o}", "side", side, "stream",
-                                        plant->streams[stream].name, "from",
-                                        state_name(plant, from), "to", state_name(plant, to)));
+        int stream = plant->states[way.own].stream;
+        json_array_append_new(paths, json_pack("{s:s?, s:s, s:o, s:o}", "side", side, "stream",
+                                               plant->streams[stream].name, "from",
+                                               state_name(plant, way.from), "to",
+                                               state_name(plant, way.to)));
     }
     return paths;
 }

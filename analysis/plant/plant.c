@@ -123,10 +123,9 @@ static void connect_states(struct whr_plant *plant)
     for (int i = 0; i < plant->component_count; i++) {
         const struct whr_plant_component *component = &plant->components[i];
         for (int branch = 0; branch < WHR_MAX_BRANCHES; branch++) {
-            int from = component->inlets[component->kind == WHR_SPLITTER ? 0 : branch];
-            int to = component->outlets[component->kind == WHR_MIXER ? 0 : branch];
-            if (from != WHR_NONE && to != WHR_NONE)
-                link_states(plant, i, from, to);
+            struct whr_branch way;
+            if (whr_component_branch(component, branch, &way))
+                link_states(plant, i, way.from, way.to);
         }
     }
 }

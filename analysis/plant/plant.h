@@ -212,4 +212,21 @@ json_t *whr_plant_describe(const struct whr_balance_setup *setup,
                            bool (*exists)(const void *context, const char *name),
                            const void *context);
 
+/* One way through a component, by its states. */
+struct whr_branch {
+    int from, to;
+    int own; /* the one of them that carries this branch's flow alone */
+};
+
+/* False if the component has no such branch. */
+static inline bool whr_component_branch(const struct whr_plant_component *component, int index,
+                                        struct whr_branch *branch)
+{
+    bool splits = component->kind == WHR_SPLITTER;
+    branch->from = component->inlets[splits ? 0 : index];
+    branch->to = component->outlets[component->kind == WHR_MIXER ? 0 : index];
+    branch->own = splits ? branch->to : branch->from;
+    return branch->from != WHR_NONE && branch->to != WHR_NONE;
+}
+
 #endif

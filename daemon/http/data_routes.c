@@ -29,11 +29,10 @@ static const char *database_of(const struct whr_request *request)
 static void reply(struct whr_request *request, unsigned status, json_t *body,
                   const struct whr_error *error)
 {
-    if (body)
-        whr_reply_json(request, status, body);
+    if (!body && strcmp(error->code, "too_large") == 0)
+        whr_reply_error(request, 413, error);
     else
-        whr_reply_error(request, strcmp(error->code, "too_large") == 0 ? 413 : whr_status_of(error),
-                        error);
+        whr_reply_outcome(request, status, body, error);
 }
 
 static char *find_upload(const struct whr_request *request, struct whr_error *error)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "common/json.h"
+#include "common/memory.h"
 #include "common/text.h"
 #include "store/store.h"
 
@@ -159,11 +160,26 @@ void whr_request_free(struct whr_request *request)
 
 unsigned whr_status_of(const struct whr_error *error)
 {
-    if (whr_word_index("not_found", error->code) >= 0)
-        return 404;
-    if (whr_word_index("busy|conflict|not_ready", error->code) >= 0)
-        return 409;
-    if (whr_word_index("locked|disk_full|database|database_moved|damaged", error->code) >= 0)
-        return 503;
+    static const struct {
+        unsigned status;
+        const char *codes;
+    } kinds[] = {
+        {403, "editing_off|not_allowed"},
+        {404, "not_found"},
+        {409, "busy|conflict|not_ready"},
+        {503, "locked|disk_full|database|database_moved|damaged|cannot_write"},
+    };
+    for (size_t i = 0; i < WHR_COUNT(kinds); i++)
+        if (whr_word_index(kinds[i].codes, error->code) >= 0)
+            return kinds[i].status;
     return 400;
+}
+
+void whr_reply_outcome(struct whr_request *request, unsigned status, json_t *body,
+                       const struct whr_error *error)
+{
+    if (body)
+        whr_reply_json(request, status, body);
+    else
+        whr_reply_error(request, whr_status_of(error), error);
 }

@@ -47,10 +47,7 @@ static void calibrate(struct whr_request *request, const char *action)
     struct whr_error error;
     json_t *trims =
         whr_calibrate(whr_request_daemon(request), action, whr_request_body(request), &error);
-    if (trims)
-        whr_reply_json(request, 200, trims);
-    else
-        whr_reply_error(request, whr_status_of(&error), &error);
+    whr_reply_outcome(request, 200, trims, &error);
 }
 
 static void zero_pressures(struct whr_request *request)

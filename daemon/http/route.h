@@ -50,6 +50,9 @@ void whr_reply_json(struct whr_request *request, unsigned status, json_t *body);
 void whr_reply_text(struct whr_request *request, unsigned status, const char *type, char *text);
 /* {"error": {"code", "message"}} */
 void whr_reply_error(struct whr_request *request, unsigned status, const struct whr_error *error);
+/* Takes `body`. If that is NULL, replies with the error and its own status instead. */
+void whr_reply_outcome(struct whr_request *request, unsigned status, json_t *body,
+                       const struct whr_error *error);
 void whr_reply_refusal(struct whr_request *request, unsigned status, const char *code,
                        const char *format, ...) WHR_PRINTF(4, 5);
 /*

@@ -12,18 +12,6 @@
 #include "rig/setup/draft.h"
 #include "rig/setup/finders.h"
 
-/* Takes `body`, which is NULL after an error. */
-static void reply(struct whr_request *request, json_t *body, const struct whr_error *error)
-{
-    if (body)
-        whr_reply_json(request, 200, body);
-    else if (whr_word_index("editing_off|not_allowed", error->code) >= 0)
-        whr_reply_error(request, 403, error);
-    else
-        whr_reply_error(
-            request, strcmp(error->code, "cannot_write") == 0 ? 503 : whr_status_of(error), error);
-}
-
 /* The request's text with its edits made, if the rig may be edited; else NULL. */
 static char *requested_text(struct whr_request *request, struct whr_error *error)
 {
@@ -54,7 +42,7 @@ static struct whr_rig *requested_rig(struct whr_request *request, struct whr_err
 static void show_file(struct whr_request *request)
 {
     struct whr_error error;
-    reply(request, whr_rig_file_read(whr_request_daemon(request), &error), &error);
+    whr_reply_outcome(request, 200, whr_rig_file_read(whr_request_daemon(request), &error), &error);
 }
 
 static void change_file(struct whr_request *request)
@@ -64,10 +52,11 @@ static void change_file(struct whr_request *request)
     const char *version = json_string_value(json_object_get(whr_request_body(request), "version"));
     if (text && !version)
         whr_error_set(&error, "bad_request", "give the 'version' that came with the text");
-    reply(request,
-          text && version ? whr_rig_file_write(whr_request_daemon(request), text, version, &error)
+    whr_reply_outcome(request, 200,
+                      text && version
+                          ? whr_rig_file_write(whr_request_daemon(request), text, version, &error)
                           : NULL,
-          &error);
+                      &error);
     free(text);
 }
 
@@ -78,7 +67,8 @@ static void describe_draft(struct whr_request *request)
     struct whr_rig *rig =
         text ? whr_rig_file_try(whr_request_daemon(request), text, &in_force, &error) : NULL;
     const char *form = json_string_value(json_object_get(whr_request_body(request), "form"));
-    reply(request, rig ? whr_draft_describe(rig, text, in_force, form) : NULL, &error);
+    whr_reply_outcome(request, 200, rig ? whr_draft_describe(rig, text, in_force, form) : NULL,
+                      &error);
     whr_rig_free(rig);
     free(in_force);
     free(text);
@@ -90,10 +80,11 @@ static void preview(struct whr_request *request)
     struct whr_rig *rig = requested_rig(request, &error);
     bool sound = rig && (whr_settings_mistake_count(rig->settings) == 0 ||
                          whr_fail(&error, "bad_rig", "%s", whr_settings_mistake(rig->settings, 0)));
-    reply(request,
-          sound ? whr_rig_preview(rig, json_object_get(whr_request_body(request), "point"), &error)
-                : NULL,
-          &error);
+    whr_reply_outcome(
+        request, 200,
+        sound ? whr_rig_preview(rig, json_object_get(whr_request_body(request), "point"), &error)
+              : NULL,
+        &error);
     whr_rig_free(rig);
 }
 
@@ -118,7 +109,7 @@ static void find(struct whr_request *request)
                                  rig, json_string_value(json_object_get(body, "device")))]
                     .device->address);
     }
-    reply(request, found, &error);
+    whr_reply_outcome(request, 200, found, &error);
     whr_rig_free(rig);
 }
 
@@ -126,7 +117,8 @@ static void list_ports(struct whr_request *request)
 {
     struct whr_error error;
     bool allowed = whr_rig_file_editable(whr_request_daemon(request), &error);
-    reply(request, allowed ? json_pack("{so}", "ports", whr_find_ports()) : NULL, &error);
+    whr_reply_outcome(request, 200, allowed ? json_pack("{so}", "ports", whr_find_ports()) : NULL,
+                      &error);
 }
 
 const struct whr_route whr_routes_setup[] = {

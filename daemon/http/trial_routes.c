@@ -10,15 +10,6 @@
 #include "rig/trials/label.h"
 #include "store/trial_list.h"
 
-static void reply(struct whr_request *request, unsigned status, json_t *body,
-                  const struct whr_error *error)
-{
-    if (body)
-        whr_reply_json(request, status, body);
-    else
-        whr_reply_error(request, whr_status_of(error), error);
-}
-
 /* The {id} of the path, which may be "current". 0, having replied, if it is no trial's. */
 static int64_t read_id(struct whr_request *request, int64_t current)
 {
@@ -48,7 +39,7 @@ static void start_trial(struct whr_request *request)
     struct whr_daemon *daemon = whr_request_daemon(request);
     struct whr_error error;
     int64_t id = whr_trial_start(daemon, whr_request_body(request), &error);
-    reply(request, 201, whr_trial_describe(daemon, id), &error);
+    whr_reply_outcome(request, 201, whr_trial_describe(daemon, id), &error);
 }
 
 static void stop_trial(struct whr_request *request)
@@ -57,9 +48,10 @@ static void stop_trial(struct whr_request *request)
     struct whr_error error;
     int64_t id = read_id(request, whr_trial_current(daemon, NULL));
     if (id)
-        reply(request, 200,
-              whr_trial_stop(daemon, id, "done", &error) ? whr_trial_describe(daemon, id) : NULL,
-              &error);
+        whr_reply_outcome(
+            request, 200,
+            whr_trial_stop(daemon, id, "done", &error) ? whr_trial_describe(daemon, id) : NULL,
+            &error);
 }
 
 struct listing {
@@ -95,7 +87,7 @@ static void list_trials(struct whr_request *request)
         whr_request_count(request, "last", INT32_MAX, &query->last, &error))
         whr_reply_written(request, "application/json", write_list, &listing);
     else
-        reply(request, 200, NULL, &error);
+        whr_reply_outcome(request, 200, NULL, &error);
 }
 
 static void show_trial(struct whr_request *request)
@@ -118,7 +110,7 @@ static void show_trial(struct whr_request *request)
     if (store)
         trial = whr_store_trial_json(store, id, results && strcmp(results, "0") != 0, &error);
     if (store || trial)
-        reply(request, 200, trial, &error);
+        whr_reply_outcome(request, 200, trial, &error);
 }
 
 static void work_on_archive(struct whr_request *request, int64_t id, unsigned status,
@@ -130,7 +122,8 @@ static void work_on_archive(struct whr_request *request, int64_t id, unsigned st
                                   whr_request_client(request), whr_daemon_run(daemon)};
     struct whr_error error;
     if (archive.reader)
-        reply(request, status, work(&archive, id, whr_request_body(request), &error), &error);
+        whr_reply_outcome(request, status, work(&archive, id, whr_request_body(request), &error),
+                          &error);
 }
 
 static void mark_trial(struct whr_request *request)
@@ -183,7 +176,7 @@ static int64_t change_if_current(struct whr_request *request, unsigned status,
     json_t *trial = changed ? whr_trial_describe(daemon, id) : NULL;
     whr_daemon_unlock(daemon);
     if (current)
-        reply(request, status, trial, &error);
+        whr_reply_outcome(request, status, trial, &error);
     return current ? 0 : id;
 }
 
@@ -207,8 +200,9 @@ static void note_now(struct whr_request *request)
     struct whr_error error;
     json_int_t id = whr_trial_current(daemon, NULL);
     bool added = add_note(daemon, whr_request_body(request), &error);
-    reply(request, 201,
-          added ? json_pack("{so}", "trial", id ? json_integer(id) : json_null()) : NULL, &error);
+    whr_reply_outcome(
+        request, 201,
+        added ? json_pack("{so}", "trial", id ? json_integer(id) : json_null()) : NULL, &error);
 }
 
 const struct whr_route whr_routes_trials[] = {

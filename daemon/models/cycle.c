@@ -86,8 +86,7 @@ static void step(void *running, const struct whr_frame *frame, double *values,
     estimate(state, inputs);
     for (size_t slot = 0; slot < WHR_CYCLE_SLOT_COUNT; slot++)
         values[slot] = state->values[slot];
-    for (size_t i = 0; i < state->warnings.count; i++)
-        whr_warn(warnings, state->warnings.items[i].code, "%s", state->warnings.items[i].message);
+    whr_warn_all(warnings, &state->warnings);
 }
 
 /* The states are fixed, so the calculator is asked for one watt, and its rates are then scaled. */

@@ -208,8 +208,7 @@ static void step(void *running, const struct whr_frame *frame, double *slots,
     for (int i = 0; i < WHR_SOOT_SIGNAL_COUNT; i++)
         if (config->slots[i] >= 0)
             slots[config->slots[i]] = values[i];
-    for (size_t i = 0; i < state->warnings.count; i++)
-        whr_warn(warnings, state->warnings.items[i].code, "%s", state->warnings.items[i].message);
+    whr_warn_all(warnings, &state->warnings);
 }
 
 static json_t *describe(const void *running)

@@ -205,12 +205,6 @@ static enum whr_quality take_readings(struct live *live, const struct whr_frame 
     return worst;
 }
 
-static void add_warnings(struct whr_warnings *to, const struct whr_warnings *warnings)
-{
-    for (size_t i = 0; i < warnings->count; i++)
-        whr_warn(to, warnings->items[i].code, "%s", warnings->items[i].message);
-}
-
 /* What only an assessment gives does not outlast a reading that it rests on. */
 static bool is_outdated(const struct live *live)
 {
@@ -243,9 +237,9 @@ static void publish(const struct live *live, struct whr_frame *frame, enum whr_q
             whr_set_has(&assessment->sources.stated_inputs, probe->input))
             frame->values[config->signals[i]].u95 = assessment->input_u95[probe->input];
     }
-    add_warnings(&frame->warnings, &live->warnings);
+    whr_warn_all(&frame->warnings, &live->warnings);
     if (!outdated)
-        add_warnings(&frame->warnings, &live->shown->findings);
+        whr_warn_all(&frame->warnings, &live->shown->findings);
 }
 
 /* The simplest plant's slopes alone cost no more than a few frames, and are taken at once. */
