@@ -6,8 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/litter.h"
-#include "common/memory.h"
+#include "common/draft_file.h"
 #include "common/text.h"
 
 static bool cannot_write(const char *path, struct whr_error *error)
@@ -43,16 +42,15 @@ bool whr_write_file(const char *path, const char *database, whr_file_writer *wri
         return whr_write_stream(fopen(path, "we"), path, write, context, error);
     char *real = realpath(path, NULL);
     const char *target = real ? real : path;
-    char *scratch = whr_format("%s.%d.part", target, (int)getpid());
-    whr_litter_note(scratch, NULL);
-    bool ok = (!is_part_of_database(target, database) ||
-               whr_fail(error, "output", "%s is the database; choose another name", path)) &&
-              whr_write_stream(fopen(scratch, "wxe"), path, write, context, error) &&
-              (rename(scratch, target) == 0 || cannot_write(path, error));
-    if (!ok)
-        unlink(scratch);
-    whr_litter_forget(scratch);
-    free(scratch);
+    bool ok = !is_part_of_database(target, database) ||
+              whr_fail(error, "output", "%s is the database; choose another name", path);
+    struct whr_draft_file draft;
+    if (ok) {
+        ok = (whr_draft_file_open(&draft, target, false) || cannot_write(path, error)) &&
+             whr_write_stream(fdopen(dup(draft.descriptor), "w"), path, write, context, error) &&
+             (whr_draft_file_publish(&draft, true) || cannot_write(path, error));
+        whr_draft_file_close(&draft);
+    }
     free(real);
     return ok;
 }

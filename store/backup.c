@@ -4,13 +4,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/litter.h"
+#include "common/draft_file.h"
 #include "common/memory.h"
 #include "store/format_version.h"
 
@@ -61,13 +60,6 @@ static bool cannot_write(const char *path, struct whr_error *error)
     return whr_fail(error, "output", "%s cannot be written: %s", path, strerror(errno));
 }
 
-/* Some network drives cannot refuse to replace; there the earlier look at the name must do. */
-static bool take_name(const char *scratch, const char *path)
-{
-    return renameat2(AT_FDCWD, scratch, AT_FDCWD, path, RENAME_NOREPLACE) == 0 ||
-           (errno != EEXIST && rename(scratch, path) == 0);
-}
-
 bool whr_store_backup(struct whr_store *store, const char *path, struct whr_error *error)
 {
     struct stat status;
@@ -79,22 +71,13 @@ bool whr_store_backup(struct whr_store *store, const char *path, struct whr_erro
         return whr_fail(error, "exists",
                         "%s%s exists, and a backup replaces nothing; choose another name", path,
                         taken ? "" : "-wal");
-    char *scratch = whr_format("%s%s.%d.part", *path == '/' ? "" : "./", path, (int)getpid());
-    int descriptor = open(scratch, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor < 0) {
-        cannot_write(path, error);
-        free(scratch);
-        return false;
-    }
-    whr_litter_note(scratch, NULL);
-    bool ok = write_copy(store, scratch, path, error) &&
-              ((fsync(descriptor) == 0 && take_name(scratch, path)) || cannot_write(path, error));
+    struct whr_draft_file draft;
+    bool ok = (whr_draft_file_open(&draft, path, true) || cannot_write(path, error)) &&
+              write_copy(store, draft.scratch, path, error) &&
+              ((fsync(draft.descriptor) == 0 && whr_draft_file_publish(&draft, false)) ||
+               cannot_write(path, error));
     if (ok)
         sync_folder_of(path);
-    else
-        unlink(scratch);
-    close(descriptor);
-    whr_litter_forget(scratch);
-    free(scratch);
+    whr_draft_file_close(&draft);
     return ok;
 }

@@ -6,7 +6,7 @@ import signal
 import sqlite3
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -323,6 +323,37 @@ def test_an_interrupted_export_leaves_nothing(tmp_path, ending):
         command.send_signal(ending)
     assert command.returncode in (-ending, 0)
     assert set(tmp_path.iterdir()) - {tmp_path / "out.xlsx"} == before
+
+
+def test_a_killed_export_leaves_nothing(tmp_path):
+    database = import_log(tmp_path, 20000)
+    folder = tmp_path / "results"
+    folder.mkdir()
+
+    def writing():
+        with suppress(OSError):
+            return any(str(folder) + "/" in os.readlink(file)
+                       for file in Path(f"/proc/{command.pid}/fd").iterdir())
+
+    with subprocess.Popen([BUILD / "whr", "export", "--samples", "-o", folder / "out.csv",
+                           "--db", database]) as command:
+        while not writing() and command.poll() is None:
+            os.sched_yield()
+        command.kill()
+    assert [file.name for file in folder.iterdir()] in ([], ["out.csv"])
+
+
+def test_what_a_killed_backup_left_is_cleared_by_the_next(tmp_path):
+    database = import_log(tmp_path, 10)
+    with subprocess.Popen(["true"]) as ended:
+        host = os.uname().nodename[:16]
+    dead, *others = (tmp_path / f"copy.db.{middle}.part" for middle in (
+        f"whr-{host}-{ended.pid}", f"whr-{host}-{os.getpid()}", f"whr-elsewhere-{ended.pid}",
+        ended.pid))
+    for file in (dead, *others):
+        file.touch()
+    whr("backup", tmp_path / "today.db", "--db", database)
+    assert set(tmp_path.glob("*.part")) == set(others)
 
 
 def test_an_export_whose_reader_hangs_up_leaves_nothing(tmp_path):
