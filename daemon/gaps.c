@@ -1,5 +1,7 @@
 #include "daemon/gaps.h"
 
+#include <string.h>
+
 #include "store/writer.h"
 
 #define SHORTEST_HALT (2 * WHR_SECOND) /* real; after less, the frames are made up */
@@ -11,6 +13,21 @@ static void end_silence(struct whr_daemon *daemon, size_t index, whr_time time)
     if (heard && source->kind != WHR_SOURCE_INTERNAL && time - heard > source->stale_after)
         whr_writer_gap(daemon->writer, &(struct whr_gap){daemon->now->run, source->name, heard,
                                                          time, "no readings came"});
+}
+
+void whr_gaps_note_absence(struct whr_store *store)
+{
+    whr_time utc = whr_now() + whr_clock_utc_offset();
+    json_t *runs = whr_store_runs_in(store, 0, utc, NULL); /* live ones first, the newest first */
+    int64_t id = json_integer_value(json_array_get(runs, 0));
+    json_decref(runs);
+    struct whr_run *run = id ? whr_store_run(store, id, NULL) : NULL;
+    if (run && strcmp(run->kind, "live") == 0) {
+        struct whr_gap gap = {id, NULL, run->end, whr_run_time(run, utc), "whrd was not running"};
+        if (gap.to > gap.from) /* not so after a fast clock */
+            (void)whr_store_put_gap(store, &gap, NULL);
+    }
+    whr_run_free(run);
 }
 
 void whr_gaps_hear(struct whr_daemon *daemon, const struct whr_scan *scan)

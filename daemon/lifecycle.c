@@ -1,5 +1,6 @@
 /* Starting the daemon, replacing its rig while it runs, and stopping it. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "daemon/gaps.h"
@@ -265,6 +266,8 @@ struct whr_daemon *whr_daemon_start(const struct whr_options *options, struct wh
     }
     struct whr_hold hold;
     whr_hold_begin(&hold, "the start", 0);
+    if (strcmp(options->run_kind, "live") == 0)
+        whr_gaps_note_absence(store);
     struct whr_daemon *daemon = new_daemon(options);
     daemon->memory = memory;
     daemon->rig_file = rig_file;

@@ -115,6 +115,20 @@ def test_so_is_a_daemon_that_was_stopped_even_if_nothing_went_stale(gateway, whr
 
 
 @pytest.mark.scenario
+@pytest.mark.parametrize("end", ["stop", "kill"])
+def test_the_time_while_whrd_was_off_is_a_gap(whrd, end):
+    rig = "[rig]\nrate = 10 Hz\n[channel.afr]\nvalue = 91\n"
+    daemon = whrd(rig=rig)
+    assert daemon.reload(rig)
+    seen = daemon.run_for(0.5)["time"]
+    assert "not running" not in str(daemon.get("log")["gaps"])  # which commits
+    getattr(daemon, end)()
+    off = time.time()
+    daemon = whrd(rig=rig)
+    [gap] = [gap for gap in daemon.get("log")["gaps"] if gap["reason"] == "whrd was not running"]
+    assert seen - 0.2 <= gap["from"] <= off <= gap["to"] <= time.time()
+
+
 def test_a_sender_that_falls_silent_leaves_gaps_even_if_it_never_returns(whrd):
     daemon = whrd("--speed", 20, rig=PUSHED.replace("1000 h", "5 s"))
     for _ in range(2):
