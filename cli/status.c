@@ -81,6 +81,14 @@ static void print_devices(const json_t *devices)
     for (size_t i = 0; i < json_array_size(devices); i++) {
         const json_t *device = json_array_get(devices, i);
         printf("device %s: %s\n", whr_show_text(device, "name"), whr_show_text(device, "state"));
+        if (strcmp(whr_show_text(device, "state"), "lost") == 0) {
+            printf("  %s\n", whr_show_text(device, "last_error"));
+            continue;
+        }
+        const char *name;
+        json_t *why;
+        json_object_foreach (json_object_get(device, "faults"), name, why)
+            printf("  %s: %s\n", name, json_is_string(why) ? json_string_value(why) : "");
     }
 }
 
@@ -118,6 +126,9 @@ static void print_unmet_rules(const json_t *steadiness)
             printf("not steady: the %s of %s is not judged until its %s s window has filled\n",
                    whr_show_text(rule, "rule"), whr_show_text(rule, "channel"),
                    whr_show_number(json_object_get(rule, "window_s")));
+        else if (strcmp(whr_show_text(rule, "state"), "unknown") == 0)
+            printf("not steady: the %s of %s is unknown\n", whr_show_text(rule, "rule"),
+                   whr_show_text(rule, "channel"));
         else if (!json_is_true(json_object_get(rule, "met")))
             printf("not steady: the %s of %s is %s, with a limit of %s\n",
                    whr_show_text(rule, "rule"), whr_show_text(rule, "channel"),
@@ -128,6 +139,17 @@ static void print_unmet_rules(const json_t *steadiness)
         printf("steady in about %.0f s\n", wait);
 }
 
+static void print_plan(const json_t *plan)
+{
+    if (!json_is_object(plan) || strcmp(whr_show_text(plan, "state"), "done") == 0)
+        return;
+    const char *reason = json_string_value(json_object_get(plan, "reason"));
+    printf("plan %s, point %lld of %lld: %s; %s\n", whr_show_text(plan, "name"),
+           json_integer_value(json_object_get(plan, "point")),
+           json_integer_value(json_object_get(plan, "count")), whr_show_text(plan, "state"),
+           reason ? reason : "see 'whr plan show'");
+}
+
 static void print_status(const json_t *status)
 {
     printf("%s%s at %s, %s\n", whr_show_text(status, "name"),
@@ -135,6 +157,7 @@ static void print_status(const json_t *status)
            whr_show_time(json_object_get(status, "time")),
            json_is_true(json_object_get(status, "steady")) ? "steady" : "not steady");
     print_troubles(status);
+    print_plan(json_object_get(status, "plan"));
     const json_t *trial = json_object_get(status, "trial");
     if (json_is_object(trial))
         printf("trial %lld (%s): %s\n", json_integer_value(json_object_get(trial, "id")),

@@ -184,6 +184,17 @@ def test_time_outs(whrd):
     assert "nobody answered" in wait_plan(daemon, state="stopped", point=2)["reason"]
 
 
+def test_no_trial_is_started_by_hand_unless_the_plan_is_paused(whrd):
+    daemon = whrd(rig=TYPED_RIG)
+    daemon.post("plan", {"name": "Monday", "points": [{}]})
+    for request in ({}, {"when": "steady"}):
+        assert "pause it first" in daemon.post("trials", request, status=409)["error"]["message"]
+    daemon.post("plan/pause")
+    assert "plan Monday, point 1 of 1: paused" in daemon.whr("status").stdout
+    daemon.post("trials")
+    assert "stop it first" in daemon.post("plan/resume", status=409)["error"]["message"]
+
+
 def test_a_reload_waits_for_a_pause_and_keeps_the_plan(whrd):
     daemon = whrd(rig=TYPED_RIG)
     daemon.post("plan", {"points": [{}]})
