@@ -13,6 +13,7 @@
 #define PRECISE 0.002     /* relative standard errors: where the window stops growing, */
 #define SETTLED 0.015     /* where the flow will do for a balance, */
 #define ROUGH 0.1         /* and where it is first given */
+#define LEEWAY 2.0        /* on those two, for a flow that has met them */
 #define SHORTEST_FLOW 5.0 /* s; lifting a bucket is quicker than this */
 #define SHORTEST_REST 30.0
 #define SHORTEST_CHANGE 20.0 /* s that a trial's flow must keep a new value, if it jumped there */
@@ -182,6 +183,12 @@ static struct whr_flow at_rest(const struct whr_scale *scale, const struct whr_w
 struct whr_flow whr_flow_now(const struct whr_scale *scale, struct whr_weighings *weighings,
                              double since)
 {
+    return whr_flow_next(scale, weighings, since, unknown);
+}
+
+struct whr_flow whr_flow_next(const struct whr_scale *scale, struct whr_weighings *weighings,
+                              double since, struct whr_flow last)
+{
     size_t oldest = count_before(weighings, since);
     if (oldest == weighings->count)
         return unknown;
@@ -202,8 +209,11 @@ struct whr_flow whr_flow_now(const struct whr_scale *scale, struct whr_weighings
     double flow = fabs(newest->slope);
     double span = span_of(newest);
     bool longest = span > 0.6 * LONGEST_WINDOW;
-    bool settled = (newest->error <= SETTLED * flow && span >= 2 * SHORTEST_FLOW) || longest;
-    if (newest->error > ROUGH * flow && !longest)
+    /* The error of a short line is itself rough, and more readings of it are no worse. */
+    bool goes_on = last.flow > 0 && span > last.span;
+    double precise_enough = SETTLED * (goes_on && last.settled ? LEEWAY : 1);
+    bool settled = (newest->error <= precise_enough * flow && span >= 2 * SHORTEST_FLOW) || longest;
+    if (newest->error > ROUGH * (goes_on ? LEEWAY : 1) * flow && !longest)
         return unknown;
     double unjudged = now - fmax(weighings->judged, newest->from);
     weighings->judged = now;

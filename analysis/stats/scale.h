@@ -55,6 +55,9 @@ void whr_weighings_keep(struct whr_weighings *weighings, double time, double mas
 /* The flow at the newest reading, from those after `since`. The window suits itself to the flow. */
 struct whr_flow whr_flow_now(const struct whr_scale *scale, struct whr_weighings *weighings,
                              double since);
+/* The same for a display: a flow that was known the `last` time does not come and go. */
+struct whr_flow whr_flow_next(const struct whr_scale *scale, struct whr_weighings *weighings,
+                              double since, struct whr_flow last);
 /* The mean flow over the readings from `from` to `to`. */
 struct whr_flow whr_flow_over(const struct whr_scale *scale, const struct whr_weighings *weighings,
                               double from, double to);

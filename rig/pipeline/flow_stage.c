@@ -183,11 +183,11 @@ static bool pump_stopped(const struct flows *flows, const struct whr_frame *fram
 
 /* With the pump stopped, a moving weight does not show which way the pump moves it. */
 static struct whr_flow fit(struct follower *follower, const struct whr_scale *scale, double since,
-                           bool stopped)
+                           struct whr_flow last, bool stopped)
 {
     struct whr_weighings *weighings = &follower->weighings;
     double rising_s = weighings->rising_s, falling_s = weighings->falling_s;
-    struct whr_flow flow = whr_flow_now(scale, weighings, since);
+    struct whr_flow flow = whr_flow_next(scale, weighings, since, last);
     if (!stopped || scale->direction != WHR_SCALE_EITHER)
         return flow;
     weighings->rising_s = rising_s;
@@ -208,9 +208,10 @@ static void follow(struct follower *follower, const struct whr_scale *scale,
     if (now / WHR_SECOND == follower->second)
         return;
     follower->second = now / WHR_SECOND;
-    follower->flow = follower->recent = fit(follower, scale, -INFINITY, stopped);
-    if (follower->recent.span >= whr_seconds(mass->time) - since)
-        follower->flow = fit(follower, scale, since, stopped);
+    follower->recent = fit(follower, scale, -INFINITY, follower->recent, stopped);
+    follower->flow = follower->recent.span >= whr_seconds(mass->time) - since
+                         ? fit(follower, scale, since, follower->flow, stopped)
+                         : follower->recent;
     if (!follower->flow.settled)
         follower->flow.flow = NAN;
 }

@@ -223,7 +223,8 @@ static void flag_spells(const struct whr_summary *summary, struct whr_warnings *
     for (size_t i = 0; i < summary->seen.count; i++) {
         const struct whr_error *seen = &summary->seen.items[i];
         if (whr_word_index(
-                "frozen|boiling|freezing|extrapolated|condensing|second_law|rich|out_of_range",
+                "frozen|boiling|freezing|extrapolated|condensing|second_law|rich|out_of_range|"
+                "typed_outdated",
                 seen->code) >= 0)
             whr_warn(warnings, seen->code, "for %.3g s of the trial, at first: %s",
                      seconds_of(summary, summary->seen_frames[i]), seen->message);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/random.h"
 #include "tests/support/check.h"
 #include "tests/support/played_rig.h"
 
@@ -127,6 +128,79 @@ static void filling_the_bucket_before_the_pump_runs_is_no_flow_and_hides_none(vo
     bench.flow = M_WF;
     run(&bench, 60);
     assert_relative(live(&bench, "m_wf"), M_WF, 0.01);
+    finish(&bench, NULL);
+}
+
+static void a_flow_that_has_become_known_stays_known(void **state)
+{
+    (void)state;
+    struct whr_random random = {7};
+    for (int i = 0; i < 900; i++) {
+        struct played_rig rig;
+        double rate = 1 + i % 3, flow = whr_random_uniform(&random, 2e-3, 8e-3);
+        played_start(&rig, rate, SCALE);
+        bool known = false, recent = false;
+        while (rig.time < 0.3 / flow) {
+            double mass =
+                20 + i * 1e-3 - flow * rig.time + 1e-3 * (i % 4) * whr_random_normal(&random);
+            played_set(&rig, "supply_mass", 0.01 * round(mass / 0.01));
+            played_tick(&rig);
+            double m_wf = played_value(&rig, "m_wf")->value;
+            double rough = played_value(&rig, "m_wf_recent")->value;
+            assert_false((known && isnan(m_wf)) || (recent && isnan(rough)));
+            assert_false(fabs(m_wf / flow - 1) > 0.05);
+            known = !isnan(m_wf);
+            recent = !isnan(rough);
+        }
+        assert_true(known);
+        played_stop(&rig);
+    }
+}
+
+static const char *warning_after(struct bench *bench, double seconds)
+{
+    run(bench, seconds);
+    const struct whr_warnings *warnings = &bench->rig.frame->warnings;
+    for (size_t i = 0; i < warnings->count; i++)
+        if (strcmp(warnings->items[i].code, "typed_outdated") == 0)
+            return warnings->items[i].message;
+    return NULL;
+}
+
+static void values_that_were_typed_in_at_another_load_are_noticed(void **state)
+{
+    (void)state;
+    struct bench bench;
+    start(&bench, PLAIN);
+    played_set(&bench.rig, "t_ex_in", 296);
+    assert_null(warning_after(&bench, 200));
+    played_set(&bench.rig, "t_ex_in", 459); /* the engine starts, on values that lay ready */
+    assert_null(warning_after(&bench, 200));
+    played_set(&bench.rig, "t_ex_in", 472); /* as far as one load of Table 10 wanders */
+    assert_null(warning_after(&bench, 200));
+    played_set(&bench.rig, "t_ex_in", 528);
+    assert_contains(warning_after(&bench, 200), "69 K hotter than it was");
+    json_t *summary = run_trial(&bench, 60);
+    assert_contains(warning_in(summary, "typed_outdated"), "(m_ex, afr)");
+
+    played_set(&bench.rig, "afr", 33); /* the flow may well be the same */
+    assert_null(warning_after(&bench, 200));
+    played_set(&bench.rig, "afr", 65); /* just before the load is moved */
+    run(&bench, 40);
+    played_set(&bench.rig, "t_ex_in", 413);
+    assert_null(warning_after(&bench, 200));
+    finish(&bench, summary);
+}
+
+static void a_fixed_value_or_a_spark_engines_mixture_holds_at_every_load(void **state)
+{
+    (void)state;
+    struct bench bench;
+    start(&bench, PLAYED_PORTS("") SCALE
+          "[channel.m_ex]\nvalue = 6 g/s\nfixed = yes\n[channel.lambda]\nvalue = 1\n");
+    run(&bench, 200);
+    played_set(&bench.rig, "t_ex_in", 528);
+    assert_null(warning_after(&bench, 200));
     finish(&bench, NULL);
 }
 
@@ -369,6 +443,9 @@ int main(void)
         cmocka_unit_test(a_bad_reading_spoils_only_what_rests_on_it),
         cmocka_unit_test(the_old_flow_goes_when_the_pump_is_changed),
         cmocka_unit_test(filling_the_bucket_before_the_pump_runs_is_no_flow_and_hides_none),
+        cmocka_unit_test(a_flow_that_has_become_known_stays_known),
+        cmocka_unit_test(values_that_were_typed_in_at_another_load_are_noticed),
+        cmocka_unit_test(a_fixed_value_or_a_spark_engines_mixture_holds_at_every_load),
         cmocka_unit_test(a_clean_trial_is_flagged_only_for_what_is_typed_or_unstated),
         cmocka_unit_test(a_troubled_trial_says_what_happened),
         cmocka_unit_test(a_long_silence_is_a_gap_whatever_stale_after_says),
