@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import stats
 from scipy.optimize import least_squares
 
+from support.campaigns import FLOWS, LIMITS, SHARES, measure, record, true_readings
 from support.programs import EXAMPLES, calculate, whr
 
 BARE = ("--set", "core=none", "--set", "nz=20")
@@ -71,6 +72,31 @@ def test_values_intervals_and_leave_one_out_agree_with_scipy(table10):
 
 
 @pytest.mark.scenario
+def test_the_sensors_part_of_an_interval_is_what_their_errors_do_to_the_fit(tmp_path):
+    def fitted(errors):
+        folder = tmp_path / "-".join(["with", *errors])
+        folder.mkdir()
+        for number, flow in enumerate(FLOWS[:3]):
+            true = true_readings("plain", flow)
+            true["t_wf_out"] -= 0.1 * (true["t_wf_out"] - true["t_wf_in"])  # through the shell
+            record(folder, measure(true, {**dict.fromkeys(true, 0), **errors}, random, noise=0),
+                   20 * number)
+        answer = json.loads(whr("fit", "--trial", "all", "--db", folder / "log.db", *BARE,
+                                "--json").stdout)
+        assert "t_ambient 298.15 K (default)" in answer["assumptions"]
+        assert "flagged" in [warning["code"] for warning in answer["warnings"]]
+        return answer["parameters"]
+
+    exact = fitted({})
+    shifts = numpy.array([[moved["value"] - own["value"]
+                           for moved, own in zip(fitted({name: 0.1}), exact)]
+                          for name in (*LIMITS, *SHARES) if name[0] != "p"]) / 0.1
+    draws = numpy.random.default_rng(1).uniform(-1, 1, (100000, len(shifts))) @ shifts
+    for parameter, u95 in zip(exact, numpy.quantile(abs(draws), 0.95, axis=0)):
+        assert parameter["systematic_u95"] == approx(u95, rel=0.05)
+        assert parameter["u95"] == approx(numpy.hypot(u95, parameter["random_u95"]), rel=0.05)
+
+
 def test_the_result_can_be_pasted_into_a_rig_file(table10, whrd):
     result = fit(table10, *BARE, "--set", "t_ambient=299K")
     assert result["rig"] in whr("fit", table10, *BARE, "--set", "t_ambient=299K").stdout
@@ -85,7 +111,8 @@ def test_the_result_can_be_pasted_into_a_rig_file(table10, whrd):
     stored = fit("--db", daemon.database, "--trial", trial)
     assert stored["residuals"][0]["q_wf_W"] == approx(127.825, rel=1e-4)
     assert stored["residuals"][0]["q_wf_residual_W"] == approx(0, abs=1e-3)
-    assert "core = none" in stored["rig"] and codes(stored) == {"too_few_trials"}
+    assert "core = none" in stored["rig"]
+    assert codes(stored) - {"flagged"} == {"too_few_trials", "scatter_only"}
     assert values(stored, "u95") == [None, None] and stored["simulated"]
 
 

@@ -33,7 +33,8 @@ struct fitter {
     struct range ranges[MOST];
     double start[MOST]; /* the values at which the logarithms are zero */
     size_t folds, fold;
-    double rms; /* of the relative errors */
+    double rms;    /* of the relative errors */
+    double *gains; /* a row for each parameter: its slope in each relative error */
     struct whr_dpfhx *model;
     struct whr_error *error;
 };
@@ -198,6 +199,53 @@ static void invert_products(int n, int m, const double *slopes, double inverse[M
     }
 }
 
+/* The slopes of a trial's relative errors in what was measured. 0 for an input that it lacks. */
+static bool find_error_slopes(struct fitter *fitter, const struct whr_fit_trial *trial,
+                              double slopes[WHR_FIT_HEAT_COUNT][WHR_FIT_MEASURED_COUNT])
+{
+    const char *names = WHR_FIT_MEASURED;
+    char name[WHR_NAME_SIZE];
+    for (int i = 0; whr_word_next(&names, name, sizeof name); i++) {
+        if (i < WHR_FIT_HEAT_COUNT) {
+            slopes[i][i] = -trial->fitted[i] / pow(trial->measured[i], 2);
+            continue;
+        }
+        double value = whr_case_number(trial->input, name), heats[WHR_FIT_HEAT_COUNT];
+        double step = DIFFERENCE_STEP * value;
+        if (!whr_case_given(trial->input, name) || step == 0 ||
+            !whr_case_set_number(trial->input, name, value + step, NULL))
+            continue;
+        bool done = predict(fitter, trial, fitter->fit->values, heats, NULL);
+        if (!whr_case_set_number(trial->input, name, value, fitter->error) || !done)
+            return false;
+        for (int heat = 0; heat < WHR_FIT_HEAT_COUNT; heat++)
+            slopes[heat][i] = (heats[heat] - trial->fitted[heat]) / step / trial->measured[heat];
+    }
+    return true;
+}
+
+static bool find_influences(struct fitter *fitter)
+{
+    struct whr_fitting *fit = fitter->fit;
+    size_t m = (size_t)count_errors(fitter), row = 0;
+    for (struct whr_fit_trial *trial = fit->trials; trial < fit->trials + fit->trial_count;
+         trial++) {
+        double slopes[WHR_FIT_HEAT_COUNT][WHR_FIT_MEASURED_COUNT] = {0};
+        if (!find_error_slopes(fitter, trial, slopes))
+            return false;
+        memset(trial->influence, 0, sizeof trial->influence);
+        for (int heat = 0; heat < WHR_FIT_HEAT_COUNT; heat++) {
+            if (isnan(trial->measured[heat]))
+                continue;
+            for (size_t i = 0; i < fit->parameter_count; i++)
+                for (int j = 0; j < WHR_FIT_MEASURED_COUNT; j++)
+                    trial->influence[i][j] += fitter->gains[i * m + row] * slopes[heat][j];
+            row++;
+        }
+    }
+    return true;
+}
+
 static bool find_intervals(struct fitter *fitter)
 {
     struct whr_fitting *fit = fitter->fit;
@@ -211,6 +259,14 @@ static bool find_intervals(struct fitter *fitter)
     }
     invert_products(n, m, slopes, inverse);
     double squares = dot(m, errors, errors);
+    for (int i = 0; i < n; i++) {
+        for (int row = 0; row < m; row++) {
+            double *gain = &fitter->gains[i * m + row];
+            *gain = 0;
+            for (int j = 0; j < n && lengths[i] > 0; j++)
+                *gain -= inverse[i][j] * slopes[j * m + row] / lengths[i];
+        }
+    }
     free(errors);
 
     fitter->rms = sqrt(squares / m);
@@ -330,15 +386,17 @@ bool whr_dpfhx_fit(struct whr_fitting *fit, struct whr_warnings *warnings, struc
         .fit = fit,
         .folds = fit->trial_count < WHR_FIT_MAX_FOLDS ? fit->trial_count : WHR_FIT_MAX_FOLDS,
         .fold = NO_FOLD,
+        .gains = whr_alloc(fit->trial_count * WHR_FIT_HEAT_COUNT * MOST + 1, sizeof(double)),
         .error = error,
     };
     bool done = begin(&fitter) && judge_start(&fitter, warnings) &&
                 minimise(&fitter, fit->values) && find_intervals(&fitter);
     for (size_t i = 0; done && i < fit->trial_count; i++)
         done = predict(&fitter, &fit->trials[i], fit->values, fit->trials[i].fitted, warnings);
-    done = done && cross_validate(&fitter);
+    done = done && find_influences(&fitter) && cross_validate(&fitter);
     if (done)
         judge_result(&fitter, warnings);
     whr_dpfhx_free(fitter.model);
+    free(fitter.gains);
     return done;
 }

@@ -18,6 +18,10 @@ enum whr_fit_heat {
     WHR_FIT_HEAT_COUNT,
 };
 
+/* What is measured in a trial: both heats, in that order, and then the model's inputs. */
+#define WHR_FIT_MEASURED "q_ex|q_wf|t_ex_in|t_wf_in|m_ex|afr|m_wf|t_ambient"
+#define WHR_FIT_MEASURED_COUNT 8
+
 struct whr_fit_trial {
     /* Has the tables of case.h. The fit sets its parameters in it. */
     struct whr_case *input;
@@ -25,6 +29,8 @@ struct whr_fit_trial {
     double measured[WHR_FIT_HEAT_COUNT]; /* NaN if unknown; never 0 */
     /* Results: the model's heats before the fit, after it, and after a fit to the other trials. */
     double unadjusted[WHR_FIT_HEAT_COUNT], fitted[WHR_FIT_HEAT_COUNT], left_out[WHR_FIT_HEAT_COUNT];
+    /* Results: the slope of each fitted value in each of WHR_FIT_MEASURED, all else held. */
+    double influence[WHR_FIT_MAX_PARAMETERS][WHR_FIT_MEASURED_COUNT];
 };
 
 struct whr_fitting {
@@ -37,7 +43,7 @@ struct whr_fitting {
     void *context;
 
     /* Results. What the data cannot give is NaN. */
-    double values[WHR_FIT_MAX_PARAMETERS], u95[WHR_FIT_MAX_PARAMETERS];
+    double values[WHR_FIT_MAX_PARAMETERS], u95[WHR_FIT_MAX_PARAMETERS]; /* of the scatter */
     double correlation[WHR_FIT_MAX_PARAMETERS][WHR_FIT_MAX_PARAMETERS];
     bool matters[WHR_FIT_MAX_PARAMETERS]; /* has an effect on the heats */
     int degrees_of_freedom;

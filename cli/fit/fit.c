@@ -50,6 +50,7 @@ struct job {
     char names[WHR_FIT_MAX_PARAMETERS][WHR_NAME_SIZE];
     struct whr_task tasks[WHR_FIT_MAX_TRIALS];
     struct whr_fit_trial trials[WHR_FIT_MAX_TRIALS];
+    int64_t stored[WHR_FIT_MAX_TRIALS]; /* its number in the database, or 0 */
     struct whr_warnings warnings;
     bool simulated;
 };
@@ -241,6 +242,8 @@ static bool gather(struct job *job, const struct whr_calc_options *options, stru
             break;
         }
         job->tasks[job->fit.trial_count++] = task;
+        if (json_is_boolean(json_object_get(task.row, "simulated")) && options->trial_count > 0)
+            job->stored[index] = json_integer_value(json_object_get(task.row, "trial"));
         job->trials[index] = (struct whr_fit_trial){task.input, name_of(&task)};
         job->simulated |= json_is_true(json_object_get(task.row, "simulated"));
         *error = task.error;
@@ -266,9 +269,11 @@ static int fit_and_print(struct job *job, const struct whr_calc_options *options
     job->fit.context = &progress;
     bool done = gather(job, options, &error) && whr_dpfhx_fit(&job->fit, &job->warnings, &error);
     whr_progress_clear(&progress);
-    if (!done)
+    struct whr_fit_sensor_errors sensors;
+    if (!done || !whr_fit_sensor_errors(&job->fit, job->stored, options->database, &sensors,
+                                        &job->warnings, &error))
         return whr_report_failure(&error);
-    whr_fit_print(&job->fit, &job->warnings, job->simulated, options->format);
+    whr_fit_print(&job->fit, &sensors, &job->warnings, job->simulated, options->format);
     return WHR_EXIT_DONE;
 }
 

@@ -174,7 +174,24 @@ static void print_residuals(const struct whr_fitting *fit, enum whr_format forma
     whr_listing_finish(listing);
 }
 
-static json_t *parameters_json(const struct whr_fitting *fit)
+/* A fitted loss is in proportion to how much warmer than the room the shell is. */
+static void put_assumptions(const struct whr_fitting *fit, json_t *object)
+{
+    whr_put_assumptions(&whr_calculator_dpfhx, fit->trials[0].input, object);
+    for (size_t i = 0; fitted_place(fit, "shell_loss") >= 0 && i < fit->trial_count; i++) {
+        const struct whr_case *input = fit->trials[i].input;
+        if (whr_case_given(input, "t_ambient"))
+            continue;
+        json_object_set_new(object, "assumptions",
+                            json_sprintf("%s; t_ambient %g K (default)",
+                                         json_string_value(json_object_get(object, "assumptions")),
+                                         whr_case_number(input, "t_ambient")));
+        return;
+    }
+}
+
+static json_t *parameters_json(const struct whr_fitting *fit,
+                               const struct whr_fit_sensor_errors *sensors)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < fit->parameter_count; i++) {
@@ -183,15 +200,17 @@ static json_t *parameters_json(const struct whr_fitting *fit)
             json_object_set_new(correlations, fit->names[j],
                                 whr_json_number(fit->correlation[i][j]));
         json_array_append_new(
-            list, json_pack("{s:s, s:s, s:o, s:o, s:o}", "name", fit->names[i], "unit",
+            list, json_pack("{s:s, s:s, s:o, s:o, s:o, s:o, s:o}", "name", fit->names[i], "unit",
                             unit_of(fit->names[i]), "value", whr_json_number(fit->values[i]), "u95",
-                            whr_json_number(fit->u95[i]), "correlation", correlations));
+                            whr_json_number(sensors->total_u95[i]), "random_u95",
+                            whr_json_number(fit->u95[i]), "systematic_u95",
+                            whr_json_number(sensors->u95[i]), "correlation", correlations));
     }
     return list;
 }
 
-static void print_json(const struct whr_fitting *fit, const struct whr_warnings *warnings,
-                       bool simulated, const char *section)
+static void print_json(const struct whr_fitting *fit, const struct whr_fit_sensor_errors *sensors,
+                       const struct whr_warnings *warnings, bool simulated, const char *section)
 {
     json_t *errors = json_object(), *residuals = json_array();
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
@@ -209,26 +228,31 @@ static void print_json(const struct whr_fitting *fit, const struct whr_warnings 
         json_array_append_new(residuals, residual_row(&fit->trials[i], NULL));
     json_t *all = json_pack("{s:b, s:i, s:o, s:o, s:o, s:o, s:o}", "simulated", simulated,
                             "degrees_of_freedom", fit->degrees_of_freedom, "parameters",
-                            parameters_json(fit), "errors", errors, "residuals", residuals, "rig",
-                            whr_json_text(section), "warnings", whr_json_warnings(warnings));
-    whr_put_assumptions(&whr_calculator_dpfhx, fit->trials[0].input, all);
+                            parameters_json(fit, sensors), "errors", errors, "residuals", residuals,
+                            "rig", whr_json_text(section), "warnings", whr_json_warnings(warnings));
+    put_assumptions(fit, all);
     json_dumpf(all, stdout, JSON_INDENT(2));
     putchar('\n');
     json_decref(all);
 }
 
-static void print_parameters(const struct whr_fitting *fit)
+static void print_parameters(const struct whr_fitting *fit,
+                             const struct whr_fit_sensor_errors *sensors)
 {
-    printf("%-20s %10s  %s\n", "parameter", "value", "95 % interval");
+    printf("%-20s %10s  %s\n", "parameter", "value",
+           isnan(sensors->u95[0]) ? "95 % interval, from the scatter alone" : "95 % interval");
     for (size_t i = 0; i < fit->parameter_count; i++) {
+        double u95 = sensors->total_u95[i];
         printf("%-20s %10.4g  ", fit->names[i], fit->values[i]);
-        if (isnan(fit->u95[i]))
+        if (isnan(u95))
             printf("unknown");
         else
-            printf("%.4g to %.4g", fmax(fit->values[i] - fit->u95[i], 0),
-                   fit->values[i] + fit->u95[i]);
+            printf("%.4g to %.4g", fmax(fit->values[i] - u95, 0), fit->values[i] + u95);
         const char *unit = unit_of(fit->names[i]);
-        printf("%s%s\n", *unit ? " " : "", unit);
+        printf("%s%s", *unit ? " " : "", unit);
+        if (!isnan(u95 + sensors->u95[i]))
+            printf("  (sensors ± %.2g, scatter ± %.2g)", sensors->u95[i], fit->u95[i]);
+        putchar('\n');
     }
 }
 
@@ -253,22 +277,22 @@ static void print_errors(const struct whr_fitting *fit)
     putchar('\n');
 }
 
-void whr_fit_print(const struct whr_fitting *fit, const struct whr_warnings *warnings,
-                   bool simulated, enum whr_format format)
+void whr_fit_print(const struct whr_fitting *fit, const struct whr_fit_sensor_errors *sensors,
+                   const struct whr_warnings *warnings, bool simulated, enum whr_format format)
 {
     char *section = rig_section(fit, simulated);
     json_t *assumed = json_object();
-    whr_put_assumptions(&whr_calculator_dpfhx, fit->trials[0].input, assumed);
+    put_assumptions(fit, assumed);
     const char *assumptions = json_string_value(json_object_get(assumed, "assumptions"));
     if (format == WHR_AS_JSON) {
-        print_json(fit, warnings, simulated, section);
+        print_json(fit, sensors, warnings, simulated, section);
     } else if (format == WHR_AS_CSV) {
         print_residuals(fit, format);
         whr_log(WHR_LOG_INFO, "assumed: %s", assumptions);
         for (size_t i = 0; i < warnings->count; i++)
             whr_log(WHR_LOG_WARNING, "%s: %s", warnings->items[i].code, warnings->items[i].message);
     } else {
-        print_parameters(fit);
+        print_parameters(fit, sensors);
         print_errors(fit);
         print_residuals(fit, format);
         printf("\nassumed: %s\n\n%s", assumptions, section);
