@@ -8,7 +8,7 @@ static const char usage[] =
     "Draws any result, input, channel or numeric factor against any other, with error bars.\n"
     "\n"
     "  --x NAME, --y NAME  such as m_wf and effectiveness; --list gives the names\n"
-    "  --by FACTOR         a series for each of its values\n"
+    "  --by FACTOR         a series for each of its values; or a channel, such as torque\n"
     "  --fit KIND          auto (the default), none, line, quadratic, power or wilson\n"
     "  --log AXES          x, y or xy\n"
     "  -o, --output FILE   FILE.svg or FILE.pdf; its numbers go to FILE.csv\n" WHR_CAMPAIGN_HELP;

@@ -202,6 +202,18 @@ def test_a_figure_has_its_numbers_beside_it(database, tmp_path):
         "plot", "--x", "m_wf", "--y", "efectiveness", "--json", "--db", database, status=1).stderr
 
 
+def test_series_may_be_the_settings_of_a_variable_and_the_report_parts_the_loads(tmp_path):
+    for number, (t_ex_in, flow) in enumerate([(470, 0.006), (590, 0.006), (474, 0.009),
+                                              (594, 0.009)]):
+        record(tmp_path, {**true_readings("plain", flow), "t_ex_in": t_ex_in}, 20 * number)
+    database = tmp_path / "log.db"
+    for by, labels in (("t_ex_in", ["199 °C", "319 °C"]), ("m_wf", ["6 g/s", "9 g/s"])):
+        figure = ask("plot", "--x", "trial", "--y", "ua", "--by", by, db=database)["figure"]
+        assert [(each["label"], len(each["points"])) for each in figure["series"]] == [
+            (label, 2) for label in labels]
+    assert ">319 °C<" in whr("export", "-f", "html", "--db", database).stdout
+
+
 def test_a_figure_spares_its_own_table(tmp_path):
     table = write_table(tmp_path / "t.csv", m_wf_kg_s=[1, 2], ua_W_K=[3, 4])
     before = table.read_bytes()

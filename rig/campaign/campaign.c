@@ -184,6 +184,15 @@ json_t *whr_campaign_levels(const struct whr_campaign *campaign, const char *fac
     return levels;
 }
 
+json_t *whr_distinct_levels(const char *const *by_trial, size_t count)
+{
+    json_t *levels = json_array();
+    for (size_t i = 0; i < count; i++)
+        if (by_trial[i])
+            add_once(levels, by_trial[i]);
+    return levels;
+}
+
 static json_t *all_factors(const struct whr_campaign *campaign)
 {
     json_t *names = json_array(), *level;

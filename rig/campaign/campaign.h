@@ -37,6 +37,8 @@ const char *whr_campaign_level(const struct whr_campaign *campaign, size_t trial
                                const char *factor);
 /* A new array of a factor's levels, in the order in which they first appear. */
 json_t *whr_campaign_levels(const struct whr_campaign *campaign, const char *factor);
+/* The same of levels that are given by trial, with NULL for none. */
+json_t *whr_distinct_levels(const char *const *by_trial, size_t count);
 /* A new array of the factors that differ and tell what was tested, as `day` or `repeat` do not. */
 json_t *whr_campaign_factors(const struct whr_campaign *campaign);
 /* False, saying which there are, if no trial has it. */

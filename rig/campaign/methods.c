@@ -38,6 +38,7 @@ static json_t *describe_channel(const struct whr_campaign *campaign, size_t tria
     add_keys(&reading, channel, "sensor|type|range");
     add_keys(&reading, whr_campaign_section(campaign, trial, "device", device),
              "driver|preset|model|protocol|rate");
+    add_keys(&reading, whr_campaign_section(campaign, trial, "trim", name), "offset");
     add_keys(&accuracy, channel, "accuracy|u95|shared_accuracy|matched_to|match_u95|linearity");
     const char *sensor = whr_campaign_level(
         campaign, trial, whr_campaign_text(campaign, WHR_SENSOR_FACTOR "%s", name));

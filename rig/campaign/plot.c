@@ -22,6 +22,7 @@ struct plot {
     const struct whr_campaign *campaign;
     struct whr_variable x, y;
     const char *by;
+    const char **levels; /* by trial; NULL where it has none */
     int fit;
     bool log_x, log_y;
     json_t *answer, *figure;
@@ -134,8 +135,8 @@ static bool belongs(const struct plot *plot, size_t trial, const char *level)
 {
     double x = whr_shown_value(plot->x.unit, plot->x.values[trial].value);
     double y = whr_shown_value(plot->y.unit, plot->y.values[trial].value);
-    return whr_same_level(whr_campaign_level(plot->campaign, trial, plot->by), level) &&
-           !isnan(x + y) && (x > 0 || !plot->log_x) && (y > 0 || !plot->log_y);
+    return whr_same_level(plot->levels[trial], level) && !isnan(x + y) && (x > 0 || !plot->log_x) &&
+           (y > 0 || !plot->log_y);
 }
 
 /* A NULL `level` is for the trials without the factor. */
@@ -179,7 +180,7 @@ static void add_series(struct plot *plot, const char *level)
 static bool draw(struct plot *plot, struct whr_error *error)
 {
     const struct whr_campaign *campaign = plot->campaign;
-    json_t *levels = whr_campaign_levels(campaign, plot->by);
+    json_t *levels = whr_distinct_levels(plot->levels, campaign->count);
     size_t count = json_array_size(levels);
     plot->figure = whr_drawing_new(plot->answer, whr_drawing_axis_of(&plot->x, plot->log_x),
                                    whr_drawing_axis_of(&plot->y, plot->log_y));
@@ -204,6 +205,15 @@ static bool draw(struct plot *plot, struct whr_error *error)
                     plot->y.name);
 }
 
+/* By a factor, or else by the settings of a variable, such as the engine's torque. */
+static bool find_levels(struct plot *plot, struct whr_error *error)
+{
+    for (size_t i = 0; i < plot->campaign->count; i++)
+        plot->levels[i] = whr_campaign_level(plot->campaign, i, plot->by);
+    return !plot->by || whr_campaign_check_factor(plot->campaign, plot->by, error) ||
+           whr_variable_settings(plot->campaign, plot->by, plot->levels) > 0;
+}
+
 static bool read_style(struct plot *plot, const json_t *request, struct whr_error *error)
 {
     const char *fit = whr_request_option(request, "fit"), *log = whr_request_option(request, "log");
@@ -221,16 +231,17 @@ json_t *whr_campaign_plot(struct whr_campaign *campaign, const json_t *request,
 {
     const char *x = whr_request_option(request, "x"), *y = whr_request_option(request, "y");
     struct plot plot = {campaign, .by = whr_request_option(request, "by"),
+                        .levels = whr_alloc(campaign->count + 1, sizeof *plot.levels),
                         .answer = whr_answer_new(campaign),
                         .points = whr_alloc(campaign->count + 1, sizeof *plot.points)};
     bool ok = ((x && y) || whr_fail(error, "bad_option", "name what to draw with 'x' and 'y'")) &&
-              read_style(&plot, request, error) &&
-              (!plot.by || whr_campaign_check_factor(campaign, plot.by, error)) &&
+              read_style(&plot, request, error) && find_levels(&plot, error) &&
               whr_variable_find(campaign, x, &plot.x, error) &&
               whr_variable_find(campaign, y, &plot.y, error) && draw(&plot, error);
     whr_variable_free(&plot.x);
     whr_variable_free(&plot.y);
     free(plot.points);
+    free(plot.levels);
     if (ok)
         return plot.answer;
     json_decref(plot.answer);

@@ -16,6 +16,7 @@
 #define MOST_FINDINGS 14 /* and as many warnings fill a page */
 #define MOST_HEADLINES 3
 #define MOST_COLUMNS 5
+#define MOST_LOADS 8
 
 struct review {
     struct whr_campaign *campaign;
@@ -147,13 +148,29 @@ static void add_figure(struct review *review, const json_t *answer, const char *
     whr_buffer_free(&svg);
 }
 
+/* The first factor; else the engine's load, so that no curve is drawn across several loads. */
+static const char *series_by(const struct review *review)
+{
+    static const char *const loads[] = {"torque", "t_ex_in"};
+    const struct whr_campaign *campaign = review->campaign;
+    const char *by = json_string_value(json_array_get(review->factors, 0));
+    const char **settings = whr_alloc(campaign->count + 1, sizeof *settings);
+    for (size_t i = 0; !by && i < WHR_COUNT(loads); i++) {
+        size_t count = whr_variable_settings(campaign, loads[i], settings);
+        if (count > 1 && count <= MOST_LOADS && count < campaign->count)
+            by = loads[i];
+    }
+    free(settings);
+    return by;
+}
+
 static void plot(struct review *review, const char *x, const char *y, const char *fit)
 {
-    add_figure(review,
-               ask(review, whr_campaign_plot,
-                   json_pack("{ss ss ss sO*}", "x", x, "y", y, "fit", fit, "by",
-                             json_array_get(review->factors, 0))),
-               NULL);
+    add_figure(
+        review,
+        ask(review, whr_campaign_plot,
+            json_pack("{ss ss ss ss*}", "x", x, "y", y, "fit", fit, "by", series_by(review))),
+        NULL);
 }
 
 static void add_column(const struct whr_campaign *campaign, const char *name, bool with_u95,

@@ -173,6 +173,10 @@ const char *whr_variable_label(const struct whr_campaign *campaign, const char *
     static const char *const others[][2] = {{"ntu", "NTU"},
                                             {"dp_ex", "Exhaust pressure drop"},
                                             {"dp_wf", "Working fluid pressure drop"},
+                                            {"p_ex_out", "Exhaust outlet pressure"},
+                                            {"p_wf_in", "Working fluid inlet pressure"},
+                                            {"p_ambient", "Barometer"},
+                                            {"supply_mass", "Supply bucket"},
                                             {"trial", "Trial"},
                                             {"time", "Time since the first trial"}};
     for (const struct whr_reported *each = whr_reported; each->name; each++)
@@ -318,4 +322,36 @@ const char *whr_plain_amount(const struct whr_campaign *campaign, struct whr_est
     whr_text_copy(unit.symbol, sizeof unit.symbol, symbol);
     return whr_campaign_text(campaign, "%s",
                              whr_amount_text(unit, estimate.value, estimate.u95, text));
+}
+
+size_t whr_variable_settings(const struct whr_campaign *campaign, const char *name,
+                             const char **by_trial)
+{
+    struct whr_variable variable;
+    size_t count = 0;
+    (void)whr_variable_find(campaign, name, &variable, NULL);
+    const struct whr_estimate *values = variable.values;
+    double share = variable.dimension == WHR_TEMPERATURE ? 0.03 : 0.05;
+    memset(by_trial, 0, campaign->count * sizeof *by_trial);
+    for (size_t first = 0; variable.known && first < campaign->count; first++) {
+        double own = values[first].value, sum = 0, members = 0;
+        if (by_trial[first] || isnan(own))
+            continue;
+        for (size_t i = first; i < campaign->count; i++) {
+            bool member = !by_trial[i] && fabs(values[i].value - own) <= share * fabs(own);
+            sum += member ? values[i].value : 0;
+            members += member;
+        }
+        char number[WHR_NUMBER_SIZE];
+        const char *setting = whr_campaign_text(
+            campaign, "%s%s%s",
+            whr_number_round(whr_shown_value(variable.unit, sum / members), 3, number),
+            *variable.unit.symbol ? " " : "", variable.unit.symbol);
+        for (size_t i = first; i < campaign->count; i++)
+            if (!by_trial[i] && fabs(values[i].value - own) <= share * fabs(own))
+                by_trial[i] = setting;
+        count++;
+    }
+    whr_variable_free(&variable);
+    return count;
 }

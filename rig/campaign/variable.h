@@ -22,6 +22,12 @@ bool whr_variable_find(const struct whr_campaign *campaign, const char *name,
                        struct whr_variable *variable, struct whr_error *error);
 void whr_variable_free(struct whr_variable *variable);
 const char *whr_variable_label(const struct whr_campaign *campaign, const char *name);
+/*
+ * Gives each trial the setting that it has of a variable, as "9.5 N m", or NULL. Values within 5 %,
+ * or 3 % of a temperature in kelvin, are one setting. Returns how many settings there are.
+ */
+size_t whr_variable_settings(const struct whr_campaign *campaign, const char *name,
+                             const char **by_trial);
 /* A new array of the names that whr_variable_find knows. */
 json_t *whr_variable_names(const struct whr_campaign *campaign);
 
