@@ -36,6 +36,8 @@ static void print_trims(const json_t *reply)
         printf("%s: the offset is now %s %s\n", whr_show_text(trim, "name"),
                whr_show_number(json_object_get(trim, "offset")), whr_show_text(trim, "unit"));
     }
+    if (json_object_get(reply, "advice"))
+        puts(whr_show_text(reply, "advice"));
 }
 
 static int run(int argc, char **argv)

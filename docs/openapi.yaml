@@ -339,6 +339,7 @@ paths:
                         unit: *text
                         reading: &maybe {type: [number, "null"]}
                         offset: &number {type: number}
+                  advice: {type: string, description: What the rig file lacks for a match to count}
         default: *refusal
   /api/v1/calibration/match:
     post:

@@ -81,6 +81,16 @@ def test_matched_thermocouples_read_alike_until_their_channel_is_changed(whrd):
     assert "calibration of t_wf_out no longer applies" in daemon.log()
 
 
+def test_a_match_says_what_makes_it_count_and_how_long_to_wait(whrd):
+    daemon = settled(whrd, t_wf_in=20.0, t_wf_out=21.0)
+    assert "[channel.t_wf_out] has 'matched_to = t_wf_in'" in daemon.whr(
+        "calibrate", "match", "t_wf_in", "t_wf_out").stdout
+    daemon.stop()
+    daemon = whrd(rig=PUSHED.replace("2 Hz", "0.1 Hz"))
+    assert "after a start, a reload or another calibration; try again in" in daemon.whr(
+        "calibrate", "match", "t_wf_in", "t_wf_out", status=1).stderr
+
+
 def test_the_demo_keeps_out_of_a_real_rigs_calibrations(whrd):
     daemon = settled(whrd, t_wf_in=20.0, t_wf_out=21.0)
     daemon.whr("calibrate", "match", "t_wf_in", "t_wf_out")

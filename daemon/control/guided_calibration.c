@@ -21,7 +21,7 @@ struct half {
 
 struct averages {
     const struct whr_rig *rig;
-    whr_time half_ends;
+    whr_time began, half_ends;
     struct half halves[3][WHR_MAX_SIGNALS]; /* the oldest first; the last is being filled */
 };
 
@@ -44,7 +44,8 @@ static void *start(struct whr_daemon *daemon, void *previous)
     (void)previous;
     struct averages *averages = whr_alloc(1, sizeof *averages);
     averages->rig = whr_daemon_rig(daemon);
-    averages->half_ends = whr_now() + HALF_WINDOW;
+    averages->began = whr_now();
+    averages->half_ends = averages->began + HALF_WINDOW;
     return averages;
 }
 
@@ -79,6 +80,12 @@ static bool average(const struct averages *averages, int signal, const struct ac
     const struct half *old = &averages->halves[0][signal];
     const struct half *middle = &averages->halves[1][signal];
     const struct half *new = &averages->halves[2][signal];
+    whr_time wait = averages->began + 2 * (HALF_WINDOW + averages->rig->period) - whr_now();
+    if (!old->count && wait > 0)
+        return whr_fail(error, "not_ready",
+                        "it takes 10 s of readings after a start, a reload or another "
+                        "calibration; try again in %.0f s",
+                        ceil(whr_seconds(wait)));
     if (!old->count || !middle->count || old->broken || middle->broken || new->broken)
         return whr_fail(error, "not_ready",
                         "%s has not read without a break for the last 10 s; check it, wait and "
@@ -241,6 +248,20 @@ static bool find_trims(struct whr_daemon *daemon, const struct action *action,
     return true;
 }
 
+/* An offset alone leaves each sensor's whole accuracy in the uncertainty of their difference. */
+static json_t *advise_on_match(const struct whr_rig *rig, const struct selection *selection)
+{
+    for (size_t i = 0; i < selection->count; i++)
+        if (*whr_section_peek(rig->signals[selection->signals[i]].section, "matched_to"))
+            return NULL;
+    if (selection->count < 2)
+        return NULL;
+    return json_sprintf("The uncertainties count this match only once [channel.%s] has "
+                        "'matched_to = %s' and a 'match_u95', such as 0.1 K.",
+                        rig->signals[selection->signals[1]].name,
+                        rig->signals[selection->signals[0]].name);
+}
+
 static void clear_trims(const struct whr_rig *rig, const struct selection *selection, json_t *trims,
                         json_t *report)
 {
@@ -293,6 +314,8 @@ json_t *whr_calibrate(struct whr_daemon *daemon, const char *name, const json_t 
         done = find_trims(daemon, action, request, &selection, trims, report, error);
     else if (done)
         clear_trims(whr_daemon_rig(daemon), &selection, trims, report);
+    json_t *advice =
+        done && action == &match ? advise_on_match(whr_daemon_rig(daemon), &selection) : NULL;
     whr_daemon_unlock(daemon);
 
     done = done && (json_array_size(report) == 0 || whr_daemon_reload(daemon, &change, error));
@@ -302,7 +325,8 @@ json_t *whr_calibrate(struct whr_daemon *daemon, const char *name, const json_t 
     json_decref(before);
     if (!done) {
         json_decref(report);
+        json_decref(advice);
         return NULL;
     }
-    return json_pack("{so}", "trims", report);
+    return json_pack("{so so*}", "trims", report, "advice", advice);
 }

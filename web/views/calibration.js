@@ -47,15 +47,15 @@ function guide(rig, { route, title, steps, usual, reference }, signals) {
       html('code', '', signal.name))),
   reference && [field(reference.label, input, symbol),
     html('label', 'row', force, 'Force it, even if the offsets look too large')]], async () => {
-    /** @type {{trims: {name: string, unit: string, offset: number}[]}} */
-    const { trims } = await send('POST', `calibration/${route}`, {
+    /** @type {{trims: {name: string, unit: string, offset: number}[], advice?: string}} */
+    const { trims, advice } = await send('POST', `calibration/${route}`, {
       channels: boxes.filter((box) => box.checked).map((box) => box.value),
       force: force.checked || undefined,
       ...reference ? { [reference.key]: typedQuantity(input.value, symbol) || undefined } : {},
     });
     toast('plain', `Offsets: ${trims.map((trim) => `${trim.name} ` +
       fineAmount(trim.offset, difference(unitFor(signalOf(rig, trim.name) ||
-        trim)))).join(', ')}.`);
+        trim)))).join(', ')}. ${advice || ''}`);
   });
 }
 
