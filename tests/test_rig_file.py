@@ -36,6 +36,14 @@ def test_a_doubtful_setting_is_a_warning_with_its_line(tmp_path):
     assert re.search(r"warning: rig\.ini:5: .*stale between polls", done.stderr), done.stderr
 
 
+def test_two_roles_on_one_input_are_a_warning(tmp_path):
+    (tmp_path / "rig.ini").write_text("[device.io]\ndriver = comedi\n" + "".join(
+        f"[channel.{name}]\ndevice = io\nchannel = 0\ngain = 100\nunit = degC\n"
+        for name in ("t_ex_in", "t_ex_out")))
+    assert "'t_ex_out' reads the same input of device io as 't_ex_in'" in run(
+        "--check", "-c", tmp_path / "rig.ini", status=0).stderr
+
+
 def test_every_mistake_is_reported_once_with_its_line(tmp_path):
     found = mistakes(tmp_path, """\
 [device.io]

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/text.h"
+
 #include "analysis/plant/plant.h"
 #include "drivers/k_factor.h"
 #include "rig/sections/channels.h"
@@ -290,6 +292,39 @@ static void read_trim(struct whr_rig *rig, struct whr_section *section)
         section, "offset", whr_dimension_of_difference(signal->dimension), -1e12, 1e12, 0);
 }
 
+static bool is_polled_role(const struct whr_rig *rig, const struct whr_signal *signal)
+{
+    enum whr_dimension dimension;
+    return signal->sensor && rig->sources[signal->source].kind == WHR_SOURCE_DEVICE &&
+           whr_rig_role(rig, signal->name, &dimension);
+}
+
+static bool share_input(const struct whr_signal *one, const struct whr_signal *other)
+{
+    const char *keys = WHR_CHANNEL_ADDRESS;
+    for (char key[WHR_NAME_SIZE]; whr_word_next(&keys, key, sizeof key);)
+        if (strcasecmp(whr_section_peek(one->section, key),
+                       whr_section_peek(other->section, key)) != 0)
+            return false;
+    return true;
+}
+
+/* A section that was copied and not wholly changed gives two good readings of one sensor. */
+static void warn_of_shared_input(const struct whr_rig *rig, const struct whr_signal *signal)
+{
+    if (!is_polled_role(rig, signal))
+        return;
+    for (const struct whr_signal *other = rig->signals; other < signal; other++) {
+        if (other->source == signal->source && other->dimension == signal->dimension &&
+            is_polled_role(rig, other) && share_input(signal, other)) {
+            whr_section_warn(signal->section, NULL,
+                             "'%s' reads the same input of device %s as '%s'; give each its own",
+                             signal->name, rig->sources[signal->source].name, other->name);
+            return;
+        }
+    }
+}
+
 void whr_rig_read_channels(struct whr_rig *rig)
 {
     struct whr_section *section = NULL;
@@ -302,6 +337,8 @@ void whr_rig_read_channels(struct whr_rig *rig)
     for (size_t i = 0; i < rig->signal_count; i++)
         for (int need = 0; need < WHR_NEED_COUNT; need++)
             link_need(rig, &rig->signals[i], need);
+    for (size_t i = 0; i < rig->signal_count; i++)
+        warn_of_shared_input(rig, &rig->signals[i]);
     while ((section = whr_settings_next(rig->settings, "trim", section)))
         read_trim(rig, section);
 }

@@ -4,6 +4,9 @@
 
 #include "rig/rig.h"
 
+/* The keys that say which of its device's inputs a channel reads. */
+#define WHR_CHANNEL_ADDRESS "register|channel|subdevice|field|signal|spn|source"
+
 void whr_rig_read_channels(struct whr_rig *rig);
 /* Refuses a value that the channel's role rules out, such as a negative flow. NaN passes. */
 bool whr_check_typed_value(const char *name, enum whr_dimension dimension, double si,

@@ -5,12 +5,12 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "rig/sections/channels.h"
 #include "rig/text_edit.h"
 
 /* Keys that take effect before a raw reading is stored, and so cannot be applied to it. */
 #define DEVICE_ROUTE "tcp|serial|path|server|interface|usbtmc"
 #define DEVICE_DECODING "driver|preset|model|protocol|byte_order|weight|dbc|separator|starts_with"
-#define CHANNEL_ADDRESS "register|channel|subdevice|field|signal|spn|source"
 #define CHANNEL_DECODING "format|byte_order|range|range_index|full_count|engineering_step|fast"
 /* Instruments that convert for themselves, and what they are told. */
 #define CONVERTING_DRIVERS "scpi|nidaqmx"
@@ -113,7 +113,7 @@ static const struct whr_signal *find_by_address(const struct whr_rig *logged,
     for (size_t slot = 0; device && slot < device->count; slot++) {
         const struct whr_signal *each = &logged->signals[device->signals[slot]];
         if (each->statistic != signal->statistic ||
-            !agree(each->section, signal->section, CHANNEL_ADDRESS, key))
+            !agree(each->section, signal->section, WHR_CHANNEL_ADDRESS, key))
             continue;
         int rank = 1 + 2 * agree(each->section, signal->section, CHANNEL_DECODING, key) +
                    (strcmp(each->name, signal->name) == 0);
