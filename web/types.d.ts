@@ -169,7 +169,7 @@ interface Trial {
   start: number | null; end: number | null; duration_s: number | null; simulated: boolean;
   factors: Record<string, string>; excluded: boolean; exclusion_reason: string | null;
   notes: { time: number; text: string }[];
-  summary: Balance | null;
+  summary: Balance | null; results?: object[];
 }
 interface FigureAxis { label: string; symbol: string; scale: number; offset: number }
 interface CampaignFigure {

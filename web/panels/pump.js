@@ -109,19 +109,22 @@ export function pumpPanel(rig, first) {
   // A stop asks nothing first, even while a plan records.
   const stop = button([icon('stop'), 'Stop pump'], action(() => setPump({ flow: '0 L/h' })),
     'danger');
-  const output = ['pump_current', 'pump_voltage', 'pump_output'].map((name) => readouts.add(name));
+  const outputs = ['pump_current', 'pump_voltage', 'pump_output'];
+  const output = html('span', 'label', outputs.map((name) => readouts.add(name)));
   /** @param {string} label @param {Child} figure */
   const large = (label, figure) =>
     html('div', '', html('p', 'label', label), html('span', 'large', figure));
 
   return {
-    element: card('Pump', [html('span', 'label', output), aside], html('div', 'stack',
+    element: card('Pump', [output, aside], html('div', 'stack',
       html('div', 'pair pump-state', large('Commanded', readouts.add('pump')),
         signalOf(rig, 'm_wf') && large('Measured', measured.element)),
       settingForm(first.pump), html('div', 'row tight fill', stop, release), why, warnings)),
     update(status) {
       const pump = status.outdated ? null : status.pump;
       readouts.update(status);
+      // Some outputs cannot be read back, and one that fails has its own warning.
+      output.hidden = outputs.every((name) => (status.values[name] || {}).value == null);
       measured.show({ value: pump && pump.measured_flow_m3_s });
       showAside(pump ? describe(pump) : null);
       showWarnings(pump ? pump.warnings.filter(({ code }) => !SHOWN_ELSEWHERE.includes(code)) : []);

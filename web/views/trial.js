@@ -70,6 +70,7 @@ function heading(trial, changed) {
       html('div', 'row', html('h2', '', trial.name), trial.state !== 'done' && stateBadge(trial),
         trial.simulated && badge('simulated', 'Simulated'),
         exclusionBadge(trial),
+        (trial.results || []).length > 1 && badge('plain', 'Reanalysed'),
         [...factorTexts(trial), ...trial.tags || []].map((tag) => badge('plain', tag))),
       html('p', 'muted', [`Trial ${trial.id}`, dateAndTime(trial.start),
         stopwatch(trial.duration_s),
@@ -85,6 +86,8 @@ function heading(trial, changed) {
 export function trialView(rig, { item }) {
   const path = `trials/${encodeURIComponent(item)}`;
   const [top, results, charts, notes, channels] = [0, 1, 2, 3, 4].map(() => html('div', 'stack'));
+  const asLogged = html('p', 'muted', 'This trial has been reanalysed. The charts below, and the ' +
+    'model’s predictions, are as they were logged, without the corrections.');
   /** @type {Trial | null} */
   let trial = null;
   /** @type {Strips | null} */
@@ -100,10 +103,11 @@ export function trialView(rig, { item }) {
     return { traces, span, marks };
   }, (loaded) => loaded && strips && strips.show(loaded.traces, loaded.span, loaded.marks));
 
-  const source = loader(() => get(path), (/** @type {Trial} */ loaded) => {
+  const source = loader(() => get(path, { results: 1 }), (/** @type {Trial} */ loaded) => {
     const { summary } = trial = loaded;
     const signals = signalsOf(rig, loaded);
     fill(top, heading(loaded, source.reload));
+    asLogged.hidden = (loaded.results || []).length < 2;
     const ofPlant = summary && summary.plant && summary.plant.declared;
     fill(results, !summary ? empty('It has no results.') : ofPlant ? [
       plantSummary(summary, signals,
@@ -113,7 +117,7 @@ export function trialView(rig, { item }) {
       html('div', 'columns', heatCard(summary), budgetCard(summary)), resultsCard(summary)]);
     if (!strips && signals.length > 0) {
       strips = new Strips(usualSignals(signals));
-      fill(charts, log.problem, strips.element);
+      fill(charts, asLogged, log.problem, strips.element);
     }
     fill(notes, loaded.notes.map(({ time, text }) =>
       html('p', 'note', html('span', 'muted', timeOfDay(time)), html('span', 'grow', text))));
