@@ -16,6 +16,7 @@ BALANCE = ["analysis/balance/balance.c", "analysis/balance/engine.c",
 GAUGE = ["analysis/filter/gauge.c", "analysis/filter/gauge_point.c", "analysis/filter/channels.c"]
 PASSED_ON = {
     "analysis/filter/calc_gauge.c": GAUGE,
+    "cli/fit/sensor_errors.c": [],
     "daemon/control/pump.c": ["daemon/control/cold_doubt.c"],
     "daemon/models/cycle.c": [],
     "daemon/models/exchanger.c": ["daemon/models/exchanger.c"],
