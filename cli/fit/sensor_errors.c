@@ -81,9 +81,7 @@ bool whr_fit_sensor_errors(const struct whr_fitting *fit, const int64_t *stored,
     if (!campaign)
         return false;
     propagate(fit, stored, campaign, sensors, warnings);
-    for (size_t i = 0; i < campaign->notices.count; i++)
-        whr_warn(warnings, campaign->notices.items[i].code, "%s",
-                 campaign->notices.items[i].message);
+    whr_warn_all(warnings, &campaign->notices);
     whr_campaign_free(campaign);
     return true;
 }
