@@ -62,7 +62,10 @@ struct whr_rig;
 /* What reads a part of the rig file: a stage's, or whr_feature_NAME, listed in FEATURES. */
 struct whr_feature {
     const char *name;
-    /* Reads its sections and adds its signals, with no I/O. NULL if this rig does not use it. */
+    /*
+     * Reads its sections and adds its signals, with no I/O. NULL if this rig does not use it. A
+     * mistake is no reason for NULL where other features look at the result: they are still read.
+     */
     void *(*configure)(struct whr_rig *rig);
     /* Optional: runs once all features have added their signals, to look up names. */
     void (*resolve)(void *config, struct whr_rig *rig);

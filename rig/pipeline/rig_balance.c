@@ -207,7 +207,7 @@ static void check_other_specifications(struct whr_rig *rig, struct whr_rig_balan
     }
 }
 
-static bool read_section(struct whr_rig *rig, struct whr_rig_balance *balance)
+static void read_section(struct whr_rig *rig, struct whr_rig_balance *balance)
 {
     struct whr_section *section = whr_settings_find(rig->settings, "balance");
     struct whr_case *input =
@@ -215,8 +215,7 @@ static bool read_section(struct whr_rig *rig, struct whr_rig_balance *balance)
     if (section)
         whr_case_read_section(input, section);
     struct whr_error error;
-    bool read = whr_balance_read_case(input, &balance->setup, &balance->probes, &error);
-    if (!read) {
+    if (!whr_balance_read_case(input, &balance->setup, &balance->probes, &error)) {
         const char *key = strstr(error.code, "fluid")  ? "fluid"
                           : strstr(error.code, "fuel") ? "fuel"
                                                        : NULL;
@@ -233,7 +232,6 @@ static bool read_section(struct whr_rig *rig, struct whr_rig_balance *balance)
             "give 'accuracy', 'u95' or 'matched_to' in its own section",
             stray);
     whr_case_free(input);
-    return read;
 }
 
 static bool has(const struct whr_rig_balance *balance, int input)
@@ -385,7 +383,7 @@ static void bind_component(struct whr_rig *rig, struct whr_rig_balance *balance,
 void *whr_rig_balance_configure(struct whr_rig *rig)
 {
     struct whr_rig_balance *balance = whr_alloc(1, sizeof *balance);
-    bool usable = read_section(rig, balance);
+    read_section(rig, balance);
     for (size_t i = 0; i < rig->signal_count; i++)
         if (role_of(rig, &rig->signals[i]) != WHR_NO_INPUT)
             bind_signal(rig, balance, (int)i);
@@ -401,17 +399,15 @@ void *whr_rig_balance_configure(struct whr_rig *rig)
     check_other_specifications(rig, balance);
     for (int i = 0; i < plant_of(rig)->component_count; i++)
         bind_component(rig, balance, i);
-    if (rig->plant || has(balance, WHR_IN_T_EX_IN) || has(balance, WHR_IN_T_EX_OUT) ||
-        has(balance, WHR_IN_T_WF_IN) || has(balance, WHR_IN_T_WF_OUT))
-        add_results(rig, balance);
-    else
-        usable = false;
-    if (usable && rig->plant)
+    if (!rig->plant && !has(balance, WHR_IN_T_EX_IN) && !has(balance, WHR_IN_T_EX_OUT) &&
+        !has(balance, WHR_IN_T_WF_IN) && !has(balance, WHR_IN_T_WF_OUT)) {
+        free(balance);
+        return NULL;
+    }
+    add_results(rig, balance);
+    if (rig->plant)
         rig->plant->sensors = &balance->probes;
-    if (usable)
-        return balance;
-    free(balance);
-    return NULL;
+    return balance;
 }
 
 void whr_rig_balance_resolve(void *config, struct whr_rig *rig)
