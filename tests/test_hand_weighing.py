@@ -97,3 +97,22 @@ def test_two_weighings_in_a_row_of_a_table(start, end):
     assert result["q_wf_W"] == pytest.approx(319.087, rel=1e-3)
     relative = (2 * ((0.1 / 3.4) ** 2 / 12 + (3 / 600) ** 2)) ** 0.5
     assert result["q_wf_u95_W"] == pytest.approx(1.96 * relative * 319.087, rel=0.03)
+    assert result["m_wf_kg_s"] == pytest.approx(3.4 / 600)
+    assert result["m_wf_u95_kg_s"] == pytest.approx(1.96 * relative * 3.4 / 600, rel=0.03)
+
+
+def test_a_trial_shows_the_error_of_its_weighings_though_no_accuracy_is_stated(tmp_path):
+    (tmp_path / "log.csv").write_text("time (s),t_wf_in (K),t_wf_out (K),supply_mass (kg)\n"
+                                      "0,296.36,309.83,20.1\n600,296.36,309.83,19.8\n")
+    whr("import", "log.csv", "--start", "2016-04-13T14:00:00Z", "--whole", cwd=tmp_path)
+    summary = json.loads(whr("trial", "show", 1, "--json", "--db", "whrd.db",
+                             cwd=tmp_path).stdout)["summary"]
+    assert summary["m_wf_u95_kg_s"] / summary["m_wf_kg_s"] == pytest.approx(0.267, abs=0.002)
+    assert summary["q_wf_u95_W"] / summary["q_wf_W"] == pytest.approx(0.267, abs=0.002)
+    assert "uncertainty_incomplete" in codes(summary) and summary["closes"] is None
+
+
+def test_a_given_flow_is_shown_with_its_interval():
+    result, = calculate("balance", t_wf_in_K=296.36, t_wf_out_K=309.83, m_wf="5 g/s",
+                        m_wf_accuracy="1 %")
+    assert result["m_wf_u95_kg_s"] == pytest.approx(0.95 * 5e-5, rel=0.005)

@@ -5,7 +5,7 @@
 
 #include "analysis/balance/assessment.h"
 #include "analysis/balance/tables.h"
-#include "analysis/plant/plant.h"
+#include "analysis/plant/evaluation.h"
 #include "common/buffer.h"
 #include "common/json.h"
 
@@ -60,8 +60,19 @@ static void give_lists(const struct whr_balance *balance, const struct whr_asses
     json_decref(lists);
 }
 
-static void give_results(const struct whr_balance *balance, const struct whr_assessment *assessment,
-                         struct whr_result *result)
+/* A result that repeats an input is news if that was not given as such, or has an interval. */
+static bool adds_to_input(const struct whr_case *input, const struct whr_assessment *assessment,
+                          const struct whr_balance *balance, int output)
+{
+    const struct whr_plant_result *facts = &assessment->plant->result_facts[output];
+    return !facts->hidden && whr_balance_has(balance, facts->unless) &&
+           !isnan(balance->out[output]) &&
+           (assessment->u95[output] > 0 ||
+            !whr_case_given(input, assessment->plant->inputs[facts->unless].name));
+}
+
+static void give_results(const struct whr_case *input, const struct whr_balance *balance,
+                         const struct whr_assessment *assessment, struct whr_result *result)
 {
     const struct whr_plant *plant = assessment->plant;
     /* With nothing to correct for and no test to make, the corrected figures only repeat the raw.
@@ -69,7 +80,9 @@ static void give_results(const struct whr_balance *balance, const struct whr_ass
     bool uncorrected = assessment->verdict == WHR_UNDECIDED &&
                        balance->out[WHR_OUT_Q_UNEXPLAINED] == balance->out[WHR_OUT_Q_LOSS];
     for (int output = 0; output < plant->result_count; output++) {
-        if (!whr_balance_reports(balance, output) || (uncorrected && is_correction(output)))
+        bool wanted = whr_balance_reports(balance, output) ||
+                      adds_to_input(input, assessment, balance, output);
+        if (!wanted || (uncorrected && is_correction(output)))
             continue;
         const struct whr_output *rows = whr_plant_output(plant, output);
         whr_result_set(result, rows[0].name, balance->out[output]);
@@ -172,7 +185,7 @@ static bool run(const struct whr_case *input, struct whr_result *result, void **
     whr_balance_assess(&balance, &probes, &assessment);
     attach_if_any(result, "budget",
                   whr_balance_budget_of(&assessment, whr_case_choice(input, "budget_of") == 1));
-    give_results(&balance, &assessment, result);
+    give_results(input, &balance, &assessment, result);
     give_lists(&balance, &assessment, result);
     give_assumptions(&balance, &assessment, result);
     size_t draws = (size_t)whr_case_number(input, "monte_carlo");

@@ -185,9 +185,10 @@ static bool read_weighings(const struct whr_case *input, struct whr_probes *prob
     struct whr_scale scale = {.resolution = whr_case_number_or(input, "scale_resolution", 0)};
     struct whr_flow flow = whr_flow_by_hand(&scale, ends, WHR_COUNT(ends));
     struct whr_probe *probe = whr_probes_add(probes, "m_wf", WHR_IN_M_WF);
-    double stated = whr_case_u95_of(input, "m_wf", flow.flow);
     probe->reading = flow.flow;
-    probe->u95 = fixed_accuracy(hypot(WHR_K95 * flow.error, isnan(stated) ? 0 : stated));
+    probe->u95 = fixed_accuracy(whr_case_u95_of(input, "m_wf", flow.flow));
+    probe->noise = flow.error; /* each row's own, so it does not cancel between two */
+    probe->by_hand = true;
     return true;
 }
 

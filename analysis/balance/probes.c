@@ -120,6 +120,19 @@ static bool add_systematic(struct whr_error_sources *sources, const struct whr_p
     return probe->limit.stated || probe->u95.stated || probe->shared.stated || probe->linearity > 0;
 }
 
+/*
+ * A match at one reading says nothing of the slope, which each sensor has within its class. A limit
+ * that names no share is no promise of a perfect slope, so the reference's share stands in.
+ */
+static double slope_limit(const struct whr_probe *probe, const struct whr_probe *reference,
+                          double difference)
+{
+    const struct whr_accuracy *own = &probe->limit;
+    if (own->fraction > 0)
+        return own->fraction * fabs(difference);
+    return fmin(reference->limit.fraction * fabs(difference), 2 * own->fixed);
+}
+
 static void add_matched(struct whr_error_sources *sources, const struct whr_probe *probe,
                         const struct whr_probe *reference, double weight)
 {
@@ -129,10 +142,9 @@ static void add_matched(struct whr_error_sources *sources, const struct whr_prob
     add_effect(sources, SOURCE(probe->name, "match", WHR_NORMAL), probe->input,
                weight * whr_accuracy_at(&probe->match, isnan(difference) ? 0 : difference) /
                    WHR_K95);
-    /* A match at one reading says nothing of the slope, which each sensor has within its class. */
-    if (probe->match.fraction == 0)
+    if (probe->match.fraction == 0 && !isnan(difference))
         add_effect(sources, SOURCE(probe->name, "slope", WHR_RECTANGULAR), probe->input,
-                   weight * probe->limit.fraction * fabs(difference) / sqrt(3));
+                   weight * slope_limit(probe, reference, difference) / sqrt(3));
 }
 
 void whr_error_sources_list(const struct whr_probes *probes, struct whr_error_sources *sources)
@@ -152,6 +164,8 @@ void whr_error_sources_list(const struct whr_probes *probes, struct whr_error_so
             whr_set_add(&sources->stated_inputs, input);
         else if (!probe->derived)
             whr_set_add(&sources->unstated_inputs, input);
+        if (probe->by_hand)
+            whr_set_add(&sources->hand_inputs, input);
         add_effect(sources, SOURCE(probe->name, "noise", WHR_NORMAL), input, weight * probe->noise);
         for (int mode = 0; mode < WHR_SCATTER_MODES; mode++)
             sources->scatter[input].modes[mode] += weight * probe->scatter.modes[mode];

@@ -36,6 +36,8 @@ struct whr_probe {
      */
     bool derived; /* the first, whose systematic errors are those of the rest */
     double slope; /* of the input by one of the rest, whose reading is not the input's; else 0 */
+
+    bool by_hand; /* a flow from a few weighings, whose `noise` is most of its error */
 };
 
 struct whr_probes {
@@ -83,6 +85,7 @@ struct whr_error_sources {
         struct whr_set stated_inputs; /* those with a probe that has */
         uint32_t stated;              /* 0.1.0 */
     };
+    struct whr_set hand_inputs; /* those that were weighed by hand */
 };
 
 /* The probes must outlive the sources. */

@@ -116,20 +116,26 @@ double whr_expand(const struct whr_error_sources *sources, const double *parts, 
 
 /* What the inputs that a quantity rests on have. */
 struct basis {
-    bool stated, unstated;
+    bool stated, unstated, by_hand;
 };
 
 static void rest_on(struct basis *basis, const struct whr_error_sources *sources, int input)
 {
     basis->stated |= whr_set_has(&sources->stated_inputs, input);
     basis->unstated |= whr_set_has(&sources->unstated_inputs, input);
+    basis->by_hand |= whr_set_has(&sources->hand_inputs, input);
 }
 
-/* Noise alone, shown beside a value, would pass for its accuracy. */
+/*
+ * Noise alone, shown beside a value, would pass for its accuracy. The rounding of a few weighings
+ * is as large as a sensor's error, and is shown as one is.
+ */
 static double interval(const struct whr_error_sources *sources, const double *parts,
                        struct basis basis)
 {
     double u95 = whr_expand(sources, parts, 1, WHR_SCATTER_MODES);
+    if (basis.by_hand)
+        return u95;
     for (size_t i = 0; i < sources->count; i++)
         if (parts[i] != 0 && !whr_error_source_is_noise(&sources->items[i]))
             return u95;

@@ -55,7 +55,7 @@ struct whr_flow whr_flow_by_hand(const struct whr_scale *scale, const struct whr
                                  size_t count)
 {
     double sign = forward_sign(scale, items, count), mass = 0;
-    struct whr_flow result = {.rising = sign > 0, .settled = true};
+    struct whr_flow result = {.rising = sign > 0, .settled = true, .by_hand = true};
     bool in_stretch = false;
     for (size_t i = 1; i < count; i++) {
         double moved = sign * (items[i].mass - items[i - 1].mass);

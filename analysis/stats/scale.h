@@ -45,6 +45,7 @@ struct whr_flow {
     bool varied;           /* over a trial: it did not stay the same */
     unsigned stretches;    /* straight stretches used */
     unsigned disturbances; /* tares, knocks, refills and swaps that were stepped over */
+    bool by_hand;          /* from a few weighings */
 };
 
 /* Both ignore a reading that is not newer than the last. This one forgets the oldest when full. */

@@ -159,6 +159,7 @@ static int bind_signal(struct whr_rig *rig, struct whr_rig_balance *balance, int
     int scale = scale_of(rig, index);
     balance->signals[place] = index;
     balance->scales[place] = scale;
+    probe->by_hand = scale >= 0 && whr_rig_scales(rig)->items[scale].typed;
     whr_rig_read_specification(
         rig, scale < 0 ? signal : &rig->signals[whr_rig_scales(rig)->items[scale].mass], probe);
     return place;

@@ -172,6 +172,7 @@ static void read_means(const struct whr_summary *summary, const struct whr_rig_b
             const struct whr_flow *flow = &flows[config->scales[i]];
             probe->reading = flow->flow;
             probe->noise = flow->error;
+            probe->by_hand = flow->by_hand;
             probe->weighing_time = flow->span;
             probe->stretches = flow->stretches;
         } else if (signal != WHR_NO_SIGNAL) {

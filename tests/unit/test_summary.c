@@ -56,6 +56,32 @@ static void finish(struct bench *bench, json_t *json)
     played_stop(&bench->rig);
 }
 
+static double matched_u95(const char *outlet_accuracy)
+{
+    char *text = whr_format("[channel.t_wf_in]\nvalue = 20 degC\naccuracy = J standard\n"
+                            "[channel.t_wf_out]\nvalue = 80 degC\naccuracy = %s\n"
+                            "matched_to = t_wf_in\nmatch_u95 = 0.1 K\n"
+                            "[channel.m_wf]\ndevice = io\nunit = kg/s\n",
+                            outlet_accuracy);
+    struct played_rig rig;
+    played_start(&rig, 3, text);
+    played_set(&rig, "m_wf", M_WF);
+    played_run(&rig, 5);
+    double u95 = played_value(&rig, "q_wf")->u95;
+    played_stop(&rig);
+    free(text);
+    return u95;
+}
+
+static void a_matched_sensor_that_is_worse_is_given_no_narrower_interval(void **state)
+{
+    (void)state;
+    double standard = matched_u95("J standard");
+    assert_relative(matched_u95("5 K"), standard, 1e-9);
+    assert_true(matched_u95("5 K or 2 %") > 2 * standard);
+    assert_true(matched_u95("0.05 K") < standard / 2);
+}
+
 static void live_results_are_good_though_they_rest_on_typed_values(void **state)
 {
     (void)state;
@@ -439,6 +465,7 @@ static void mistakes_in_the_rig_file_give_their_lines(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_matched_sensor_that_is_worse_is_given_no_narrower_interval),
         cmocka_unit_test(live_results_are_good_though_they_rest_on_typed_values),
         cmocka_unit_test(a_bad_reading_spoils_only_what_rests_on_it),
         cmocka_unit_test(the_old_flow_goes_when_the_pump_is_changed),
