@@ -100,6 +100,12 @@ static const char *find_key(const char *body, const char *key)
     return NULL;
 }
 
+bool whr_rig_text_has(const char *text, const char *section, const char *key)
+{
+    const char *body = find_section(text, section);
+    return body && find_key(body, key);
+}
+
 static bool is_comment(const char *line)
 {
     return *skip_spaces(line) == ';' || *skip_spaces(line) == '#';

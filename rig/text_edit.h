@@ -6,6 +6,7 @@
 
 /* The settings of [section] without comments and spaces, a line each; NULL if it is absent. */
 char *whr_rig_text_section(const char *text, const char *section);
+bool whr_rig_text_has(const char *text, const char *section, const char *key);
 /* A copy in which `key` of [section] has `value`. Either is added if absent. */
 char *whr_rig_text_set(const char *text, const char *section, const char *key, const char *value);
 /* A copy without that key; or, if `key` is NULL, without the section, down to its last key. */

@@ -199,3 +199,27 @@ def test_reanalysis_applies_a_corrected_calibration_and_window(whrd, tmp_path):
     daemon.whr("reanalyse", 1, "--from", trial["start"] + 60)
     assert daemon.get("trials/1")["duration_s"] == pytest.approx(60, abs=0.2)
     assert "one run" in daemon.whr("reanalyse", 1, "--from", trial["start"] - 9999, status=1).stderr
+
+
+def test_reanalysis_replaces_a_sensor_only_when_told_to_and_says_what_it_did(whrd):
+    daemon = whrd("--demo", "--speed", 40)
+    daemon.record("10 s")
+
+    def reanalyse(*settings, **options):
+        words = [word for setting in settings for word in ("--set", setting)]
+        return daemon.whr("reanalyse", 1, *words, **options)
+
+    reanalyse("trim.t_wf_in.offset=0.2 K")
+    assert "trim.t_wf_in.offset 0.2 K -> -0.3 K" in reanalyse("trim.t_wf_in.offset=-0.3 K").stdout
+    for short in ("t_wf_in=20 degC", "t_wf_in_degC=20"):
+        assert "set channel.t_wf_in.value" in reanalyse(short, status=1).stderr
+    reanalyse("channel.t_wf_in.u95=3 K", "channel.t_wf_in.value=20 degC")
+    summary = daemon.get("trials/1")["summary"]
+    assert (summary["t_wf_in_K"], summary["t_wf_in_u95_K"]) == pytest.approx((293.15, 3))
+    assert "t_wf_in" in summary["typed_in"]
+    # It was matched to the sensor that is gone, and has its own class again.
+    assert summary["t_wf_out_u95_K"] == pytest.approx(0.95 * 1.1, rel=0.01)
+
+    assert "not run again" in reanalyse("exchanger.cores=7").stdout
+    assert "not run again" not in reanalyse("afr=50").stdout
+    assert "foo" in reanalyse("balance.fluid=foo", status=1).stderr

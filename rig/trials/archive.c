@@ -265,7 +265,7 @@ static bool add_result(struct whr_store *store, struct change *change, struct wh
 
 static void account_for_reanalysis(struct whr_buffer *text, const struct whr_run *run,
                                    const struct whr_trial_result *old,
-                                   const struct whr_trial_result *new)
+                                   const struct whr_trial_result *new, const json_t *edits)
 {
     whr_buffer_printf(text, "trial %lld reanalysed", (long long)new->trial);
     if (old->start != new->start || old->end != new->end) {
@@ -274,11 +274,8 @@ static void account_for_reanalysis(struct whr_buffer *text, const struct whr_run
         whr_buffer_puts(text, " -> ");
         add_span(text, run, new->start, new->end);
     }
-    json_t *changes =
-        whr_rig_difference(old->rig ? old->rig : run->rig, new->rig ? new->rig : run->rig, NULL);
-    for (size_t i = 0; i < json_array_size(changes); i++)
-        whr_buffer_printf(text, "; %s", json_string_value(json_array_get(changes, i)));
-    json_decref(changes);
+    for (size_t i = 0; i < json_array_size(edits); i++)
+        whr_buffer_printf(text, "; %s", json_string_value(json_array_get(edits, i)));
 }
 
 static json_t *reanalyse(struct change *change, struct whr_trial *trial, const struct whr_run *run,
@@ -300,20 +297,25 @@ static json_t *reanalyse(struct change *change, struct whr_trial *trial, const s
     bool save = !same && !json_is_true(json_object_get(request, "dry_run"));
     struct whr_trial_result result =
         result_of(trial, "reanalysis", strcmp(rig, run->rig) ? rig : NULL, summary);
+    json_t *edits = whr_rig_difference(present_rig, rig, NULL);
     if (save)
-        account_for_reanalysis(&change->account, run, present, &result);
+        account_for_reanalysis(&change->account, run, present, &result, edits);
     change->result = &result;
     bool refused = save && !commit(change, error);
     change->result = NULL;
     free(rig);
     if (refused) {
+        json_decref(edits);
         json_decref(summary);
         return NULL;
     }
     json_t *changes = list_changes(present->summary, summary);
-    return json_pack("{sI so sb sb so so}", "id", (json_int_t)trial->id, "name",
+    struct whr_warnings warnings = {0};
+    whr_warn_of_idle_edits(edits, &warnings);
+    return json_pack("{sI so sb sb so so so so}", "id", (json_int_t)trial->id, "name",
                      whr_json_text(trial->name), "simulated", run->simulated, "saved", save,
-                     "changes", changes, "summary", summary);
+                     "edits", edits, "warnings", whr_json_warnings(&warnings), "changes", changes,
+                     "summary", summary);
 }
 
 static json_t *attempt_reanalysis(const struct whr_archive *archive, int64_t id,

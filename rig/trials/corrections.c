@@ -6,6 +6,7 @@
 #include "analysis/balance/tables.h"
 #include "common/json_request.h"
 #include "common/memory.h"
+#include "common/text.h"
 #include "rig/text_edit.h"
 #include "rig/trials/wiring.h"
 #include "rig/trims.h"
@@ -20,12 +21,23 @@ static void set_key(char **text, const char *section, const char *key, const cha
     *text = edited;
 }
 
-static void fix_value(char **text, const char *channel, const char *value)
+static bool has_readings(const char *text, const char *section)
+{
+    return whr_rig_text_has(text, section, "device") || whr_rig_text_has(text, section, "formula");
+}
+
+/* Readings are not set aside for a short NAME=VALUE, which with --all may not have meant them. */
+static bool fix_value(char **text, const char *channel, const char *value, struct whr_error *error)
 {
     char *section = whr_format("channel.%s", channel);
+    bool typed = !has_readings(*text, section);
     set_key(text, section, "value", value);
     set_key(text, section, "fixed", "yes");
     free(section);
+    return typed || whr_fail(error, "bad_request",
+                             "%s was not typed in. To use this value in place of its readings, set "
+                             "channel.%s.value; to shift a sensor's readings, set trim.%s.offset",
+                             channel, channel, channel);
 }
 
 static bool has_channel(const char *text, const char *name)
@@ -68,9 +80,9 @@ static bool correct_value(char **text, const struct whr_run *run, const char *ke
     if (match.has_unit && !whr_quantity_parse(value, match.unit.dimension, &match.unit, &si, error))
         return false;
     char *in_si = whr_format("%.15g %s", si, whr_dimension_symbol(match.unit.dimension));
-    fix_value(text, name, match.has_unit ? in_si : value);
+    bool fixed = fix_value(text, name, match.has_unit ? in_si : value, error);
     free(in_si);
-    return true;
+    return fixed;
 }
 
 /* "afr" is short for a fixed channel.afr.value; anything else is SECTION.KEY. */
@@ -85,10 +97,8 @@ static bool apply_setting(char **text, const struct whr_run *run, const char *na
     }
     if (!dot && !has_channel(*text, name))
         return correct_value(text, run, name, value, error);
-    if (!dot) {
-        fix_value(text, name, value);
-        return true;
-    }
+    if (!dot)
+        return fix_value(text, name, value, error);
     char *section = whr_format("%.*s", (int)(dot - name), name);
     set_key(text, section, dot + 1, value);
     free(section);
@@ -126,6 +136,28 @@ static bool apply_swaps(char **text, const json_t *pairs, struct whr_error *erro
     return true;
 }
 
+/* Before any key is set, so that an accuracy may be given for the value that takes their place. */
+static bool set_readings_aside(char **text, json_t *settings, struct whr_error *error)
+{
+    const char *name;
+    json_t *value;
+    json_object_foreach (settings, name, value) {
+        const char *dot = strrchr(name, '.'), *channel = strchr(name, '.');
+        if (dot == channel || strcasecmp(dot, ".value") != 0)
+            continue;
+        char *section = whr_format("%.*s", (int)(dot - name), name);
+        char *edited = has_readings(*text, section)
+                           ? whr_wiring_disconnect(*text, section + (channel + 1 - name), error)
+                           : whr_strdup(*text);
+        free(section);
+        if (!edited)
+            return false;
+        free(*text);
+        *text = edited;
+    }
+    return true;
+}
+
 char *whr_corrected_rig(const struct whr_run *run, const char *present, const json_t *request,
                         struct whr_error *error)
 {
@@ -136,7 +168,8 @@ char *whr_corrected_rig(const struct whr_run *run, const char *present, const js
     /* The user's own rig file never holds the guided calibrations. */
     char *text = given ? whr_trims_carry_over(run->rig, given) : whr_strdup(present);
     bool fit = (!settings || json_is_object(settings) || refuse_settings(error)) &&
-               apply_swaps(&text, json_object_get(request, "swap"), error);
+               apply_swaps(&text, json_object_get(request, "swap"), error) &&
+               set_readings_aside(&text, settings, error);
     const char *name;
     json_t *value;
     json_object_foreach (settings, name, value) {
@@ -151,4 +184,19 @@ char *whr_corrected_rig(const struct whr_run *run, const char *present, const js
         return text;
     free(text);
     return NULL;
+}
+
+void whr_warn_of_idle_edits(const json_t *edits, struct whr_warnings *warnings)
+{
+    for (size_t i = 0; i < json_array_size(edits); i++) {
+        const char *edit = json_string_value(json_array_get(edits, i));
+        char *kind = whr_format("%.*s", (int)strcspn(edit, ". "), edit);
+        if (whr_word_index("exchanger|cycle|filter|pump|alarm|relay", kind) >= 0)
+            whr_warn(warnings, "not_recomputed",
+                     "the live models, the pump and the alarms are not run again, so their results "
+                     "stay as they were whatever [%s] says; to run a model on this trial, use "
+                     "'whr model NAME --trial ID'",
+                     kind);
+        free(kind);
+    }
 }

@@ -7,5 +7,7 @@
 /* `present` with the request's `rig`, `swap` and `set` applied, to be freed; or NULL. */
 char *whr_corrected_rig(const struct whr_run *run, const char *present, const json_t *request,
                         struct whr_error *error);
+/* Warns of those `edits`, as whr_rig_difference lists them, that no reanalysis carries out. */
+void whr_warn_of_idle_edits(const json_t *edits, struct whr_warnings *warnings);
 
 #endif

@@ -267,3 +267,41 @@ char *whr_wiring_swap(const char *text, const char *one, const char *other, stru
     whr_rig_free(rig);
     return swapped;
 }
+
+/* The whole section if `key` is NULL. */
+static void remove_from(char **text, const char *kind, const struct whr_signal *signal,
+                        const char *key)
+{
+    char *section = whr_format("%s.%s", kind, whr_section_name(signal->section));
+    char *edited = whr_rig_text_remove(*text, section, key);
+    free(*text);
+    *text = edited;
+    free(section);
+}
+
+char *whr_wiring_disconnect(const char *text, const char *name, struct whr_error *error)
+{
+    struct whr_rig *rig = whr_rig_parse(text, "the rig text", error);
+    if (!rig)
+        return NULL;
+    char *edited = whr_strdup(text);
+    int found = whr_rig_find_channel(rig, name);
+    const struct whr_signal *signal = found == WHR_NO_SIGNAL ? NULL : &rig->signals[found];
+    if (signal && signal->section) {
+        for (const struct whr_signal *each = rig->signals; each < rig->signals + rig->signal_count;
+             each++) {
+            if (each->section &&
+                whr_rig_find(rig, whr_section_peek(each->section, "matched_to")) == found) {
+                remove_from(&edited, "channel", each, "matched_to");
+                remove_from(&edited, "channel", each, "match_u95");
+            }
+        }
+        remove_from(&edited, "trim", signal, NULL);
+        remove_from(&edited, "channel", signal, NULL);
+        set_quoted(&edited, signal, "value", "unknown");
+        if (signal->label)
+            set_quoted(&edited, signal, "label", signal->label);
+    }
+    whr_rig_free(rig);
+    return edited;
+}

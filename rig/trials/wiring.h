@@ -19,4 +19,10 @@ const struct whr_signal *whr_wiring_origin(const struct whr_rig *logged, const s
 char *whr_wiring_swap(const char *text, const char *one, const char *other,
                       struct whr_error *error);
 
+/*
+ * A copy in which a measured or formula channel is a typed-in one, as yet unknown. All that told of
+ * its sensor goes: its accuracy, its trim, and others' matches to it. NULL on an error.
+ */
+char *whr_wiring_disconnect(const char *text, const char *name, struct whr_error *error);
+
 #endif

@@ -24,14 +24,19 @@ function changeRow({ key, before, after }) {
   return [labelOf({ name }), amount(before, unit), amount(after, unit)];
 }
 
-/** @param {{changes: Change[], summary: Balance}} reply @param {Trial} trial */
-function preview({ changes, summary }, trial) {
+/**
+ * @param {{changes: Change[], edits: string[], warnings: Balance['warnings'],
+ *   summary: Balance}} reply
+ * @param {Trial} trial
+ */
+function preview({ changes, edits, warnings, summary }, trial) {
   const rows = changes.filter(({ key }) => !key.includes('_u95')).map(changeRow)
     .filter(([, before, after]) => before !== after);
   const known = trial.summary ? trial.summary.warnings.map(({ code }) => code) : [];
-  return [rows.length > 0 ? table(['Result', '#Now', '#After'], rows)
-    : empty(changes.length > 0 ? 'Only uncertainties or last digits change.' : 'Nothing changes.'),
-  warningNotices(summary.warnings.filter(({ code }) => !known.includes(code)))];
+  const same = changes.length > 0 ? 'Only uncertainties or last digits change.' : 'Nothing changes.';
+  return [html('ul', '', edits.map((edit) => html('li', '', html('code', '', edit)))),
+    rows.length > 0 ? table(['Result', '#Now', '#After'], rows) : empty(same),
+    warningNotices([...warnings, ...summary.warnings.filter(({ code }) => !known.includes(code))])];
 }
 
 /** @param {Trial} trial @param {() => void} changed */
