@@ -16,7 +16,7 @@ static const char usage[] =
     "Writes a consistent copy of the database, also while whrd is logging to it, and checks the\n"
     "copy. In a folder it is named by the time. No file is ever replaced.\n"
     "\n"
-    "  --db FILE   the database (default " WHR_DEFAULT_DATABASE ")\n";
+    "  --db FILE   " WHR_DATABASE_HELP "\n";
 
 static char *choose_path(const char *destination)
 {
@@ -34,7 +34,7 @@ static int run(int argc, char **argv)
 {
     static const struct option options[] = {
         {"db", required_argument, NULL, 'd'}, {"output", required_argument, NULL, 'o'}, {NULL}};
-    const char *database = WHR_DEFAULT_DATABASE, *destination = NULL;
+    const char *database = NULL, *destination = NULL;
     for (int code; (code = getopt_long(argc, argv, ":o:", options, NULL)) != -1;) {
         if (code != 'd' && code != 'o')
             return whr_usage_error(code == ':' ? "%s needs a value" : "there is no option %s",
@@ -47,6 +47,7 @@ static int run(int argc, char **argv)
         return whr_usage_error("name one file or folder for the copy");
 
     struct whr_error error;
+    database = whr_database_or_default(database);
     struct whr_store *store = whr_read_database(database, &error);
     char *path = choose_path(destination);
     bool ok = store && whr_store_backup(store, path, &error);

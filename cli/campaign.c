@@ -173,8 +173,8 @@ static json_t *ask(struct job *job, struct whr_error *error)
         campaign = whr_campaign_from_table(job->table, &job->basis,
                                            whr_request_option(job->request, "by"), &choice, error);
     } else {
-        struct whr_store *store =
-            whr_read_database(job->database ? job->database : WHR_DEFAULT_DATABASE, error);
+        job->database = whr_database_or_default(job->database);
+        struct whr_store *store = whr_read_database(job->database, error);
         campaign = store ? whr_campaign_load(store, &choice, error) : NULL;
         whr_store_close(store);
     }

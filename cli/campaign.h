@@ -3,12 +3,13 @@
 #define WHR_CLI_CAMPAIGN_H
 
 #include "cli/choice.h"
+#include "cli/read_database.h"
 #include "cli/show.h"
 #include "rig/campaign/questions.h"
 
 #define WHR_CAMPAIGN_HELP                                                                          \
     "  --json              print the answer in SI\n"                                               \
-    "  --db FILE           the database (default " WHR_DEFAULT_DATABASE ")\n"                      \
+    "  --db FILE           " WHR_DATABASE_HELP "\n"                                                \
     "  --url URL           ask this daemon instead\n" WHR_UNITS_HELP "\n" WHR_CHOICE_HELP "\n"     \
     "A TABLE has a steady point a row, with units in its headings. Unless it gives ua itself, "    \
     "it\n"                                                                                         \

@@ -29,7 +29,7 @@ static const char usage[] =
     "  --from TIME         2016-03-04T14:30:00Z, UTC seconds, or a time before now: -600, -2h\n"
     "  --to TIME           the same; times are UTC unless they have a zone\n"
     "  --decimal-comma     CSV with semicolons, for an Excel that expects 1,5\n"
-    "  --db FILE           the database (default " WHR_DEFAULT_DATABASE ")\n\n" WHR_CHOICE_HELP;
+    "  --db FILE           " WHR_DATABASE_HELP "\n\n" WHR_CHOICE_HELP;
 
 struct job {
     const char *database, *output;
@@ -126,11 +126,12 @@ static int export_from(struct whr_store *store, const struct job *job)
 
 static int run(int argc, char **argv)
 {
-    struct job job = {WHR_DEFAULT_DATABASE, .options.recompute = whr_recompute_frames,
+    struct job job = {.options.recompute = whr_recompute_frames,
                       .options.review = whr_campaign_review};
     int status = read_options(&job, argc, argv);
     if (status == WHR_EXIT_DONE) {
         struct whr_error error;
+        job.database = whr_database_or_default(job.database);
         struct whr_store *store = whr_read_database(job.database, &error);
         status = store ? export_from(store, &job) : whr_report_failure(&error);
         whr_store_close(store);

@@ -8,6 +8,7 @@
 #include "cli/choice.h"
 #include "cli/client.h"
 #include "cli/command.h"
+#include "cli/read_database.h"
 #include "cli/show.h"
 #include "common/json.h"
 #include "common/text.h"
@@ -21,11 +22,12 @@ static const char usage[] =
     "\n"
     "  --set NAME=VALUE         correct a typed-in value: --set afr=65\n"
     "  --set SECTION.KEY=VALUE  correct a key of the rig file: --set balance.fuel=C2H5OH\n"
+    "                           or replace a failed sensor: --set channel.afr.value=65\n"
     "  --swap NAME,NAME         exchange two sensors that were in each other's places\n"
     "  --rig FILE               use this rig file ('whr trial show ID --rig' prints the trial's)\n"
     "  --from TIME, --to TIME   move the ends of one trial; UTC unless they have a zone\n"
     "  --dry-run                store nothing\n"
-    "  --db FILE                the database (default " WHR_DEFAULT_DATABASE ")\n"
+    "  --db FILE                " WHR_DATABASE_HELP "\n"
     "  --url URL                ask this daemon instead\n"
     "  --json                   print an array with an object a trial\n\n" WHR_CHOICE_HELP;
 
@@ -48,6 +50,12 @@ static void print_changes(const json_t *reply)
            json_array_size(changes) ? "changed" : "no change in the results",
            json_is_true(json_object_get(reply, "saved")) ? "stored beside the earlier result"
                                                          : "nothing stored");
+    const json_t *edits = json_object_get(reply, "edits");
+    for (size_t i = 0; i < json_array_size(edits); i++)
+        printf("  rig file: %s\n", json_string_value(json_array_get(edits, i)));
+    const json_t *warnings = json_object_get(reply, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        printf("  warning: %s\n", whr_show_text(json_array_get(warnings, i), "message"));
     for (size_t i = 0; i < json_array_size(changes); i++) {
         const json_t *change = json_array_get(changes, i);
         const json_t *before = json_object_get(change, "before");
@@ -159,7 +167,7 @@ static int read_arguments(struct job *job, int argc, char **argv)
             return status;
     }
     if (!job->database && !job->client.url)
-        job->database = WHR_DEFAULT_DATABASE;
+        job->database = whr_database_or_default(NULL);
     if (job->all ? optind < argc : optind == argc && !whr_chooser_is_used(&job->chooser))
         return whr_usage_error("give the numbers of trials, or --all");
     for (int i = optind; i < argc; i++) {

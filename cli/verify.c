@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "cli/command.h"
+#include "cli/read_database.h"
 #include "common/json.h"
 #include "store/backup.h"
 
@@ -13,7 +14,7 @@ static const char usage[] =
     "file's structure, in its trials, and in frames, packs and fast blocks by their checksums.\n"
     "It changes nothing. Exit status: 0 sound, 1 not.\n"
     "\n"
-    "  --db FILE   the database (default " WHR_DEFAULT_DATABASE ")\n"
+    "  --db FILE   " WHR_DATABASE_HELP "\n"
     "  --json      print the report as JSON\n";
 
 static void print_report(const char *database, const json_t *report)
@@ -51,7 +52,7 @@ static int run(int argc, char **argv)
                                    argv[optind - 1]);
     }
     if (!database)
-        database = optind < argc ? argv[optind++] : WHR_DEFAULT_DATABASE;
+        database = optind < argc ? argv[optind++] : whr_database_or_default(NULL);
     if (optind < argc)
         return whr_usage_error("name one database");
 

@@ -629,6 +629,8 @@ paths:
                   name: *text
                   simulated: *flag
                   saved: *flag
+                  edits: {type: array, items: *text, description: "Each key of the rig file, old -> new"}
+                  warnings: {type: array, items: {$ref: "#/components/schemas/Message"}}
                   changes:
                     type: array
                     items:
@@ -969,6 +971,20 @@ paths:
                   step: {type: [string, "null"]}
                   fraction: {type: [number, "null"]}
         default: *refusal
+  /api/v1/database:
+    get:
+      summary: The file to which the daemon logs, by which `whr` finds it without --db
+      responses:
+        "200":
+          description: Its path on the daemon's computer, and the daemon's process number there
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [path, process]
+                properties: {path: *text, process: *count}
+        default: *refusal
+
   /api/v1/backup:
     get:
       summary: A checked copy of the database. 503 if its disk has no room for the copy

@@ -1,11 +1,21 @@
 """The fixtures, the cmocka programs as tests, and the run's closing count."""
 import fcntl
+import socket
 import subprocess
 
 import pytest
 
 from support.daemon import Daemon
 from support.programs import BUILD, ROOT
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_daemon_by_default():
+    """whr looks for a running daemon, and must not find the developer's own."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("WHR_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        yield
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 /* Reading a calculator's options. */
 #include "cli/calc/options.h"
+#include "cli/read_database.h"
 
 #include <getopt.h>
 #include <math.h>
@@ -185,8 +186,7 @@ static bool choose_trials(struct whr_calc_options *options, struct whr_error *er
     if (!whr_chooser_is_used(&options->chooser))
         return true;
     struct whr_trial_choice choice = whr_chooser_choice(&options->chooser);
-    json_t *chosen = whr_choose(options->database ? options->database : WHR_DEFAULT_DATABASE, NULL,
-                                &choice, error);
+    json_t *chosen = whr_choose(whr_database_or_default(options->database), NULL, &choice, error);
     options->trials = whr_alloc(json_array_size(chosen) + 1, sizeof *options->trials);
     for (size_t i = 0; i < json_array_size(chosen); i++)
         options->trials[options->trial_count++] =

@@ -5,6 +5,7 @@
 
 #include "analysis/fluids/fluid.h"
 #include "cli/calc/cases.h"
+#include "cli/read_database.h"
 #include "common/json.h"
 #include "common/log.h"
 #include "common/memory.h"
@@ -157,7 +158,7 @@ static bool take_rig(const struct whr_calc_options *options, const char *text,
 bool whr_trial_case(const struct whr_calc_options *options, int64_t id, struct whr_case *input,
                     json_t *row, struct whr_series **history, struct whr_error *error)
 {
-    const char *path = options->database ? options->database : WHR_DEFAULT_DATABASE;
+    const char *path = whr_database_or_default(options->database);
     struct whr_store *store = whr_store_open(path, WHR_STORE_READ, error);
     struct whr_trial *trial = store ? whr_store_trial(store, id, error) : NULL;
     struct whr_trial_result *result = trial ? whr_store_result(store, id, 0, error) : NULL;

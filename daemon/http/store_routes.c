@@ -1,8 +1,10 @@
 /* What the database holds: history, the log and exports; and the last step of an import. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/buffer.h"
+#include "common/json.h"
 #include "common/json_request.h"
 #include "daemon/http/route.h"
 #include "rig/campaign/questions.h"
@@ -269,7 +271,18 @@ static void merge_import(struct whr_request *request)
     whr_reply_json(request, 200, reply);
 }
 
+static void get_database(struct whr_request *request)
+{
+    const char *given = whr_daemon_database(whr_request_daemon(request));
+    char *path = realpath(given, NULL);
+    whr_reply_json(
+        request, 200,
+        json_pack("{so si}", "path", whr_json_text(path ? path : given), "process", (int)getpid()));
+    free(path);
+}
+
 const struct whr_route whr_routes_store[] = {
+    {"GET", "/api/v1/database", get_database, true},
     {"GET", "/api/v1/history", get_history, true},
     {"GET", "/api/v1/span", get_span, true},
     {"GET", "/api/v1/log", get_log, true},
