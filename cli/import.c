@@ -205,7 +205,13 @@ static void list_trial(struct whr_listing *listing, const json_t *trial)
     for (int i = 0; i < WHR_KEY_RESULTS; i++) {
         char key[WHR_KEY_SIZE];
         snprintf(key, sizeof key, "%s%s", results[i], i < WHR_KEY_POWERS ? "_W" : "");
-        json_object_set(row, key, json_object_get(summary, key));
+        json_t *value = json_object_get(summary, key);
+        if (i < WHR_KEY_POWERS || !json_is_number(value))
+            json_object_set(row, key, value);
+        else
+            json_object_set_new(row, key,
+                                whr_json_text(whr_show_amount(key, WHR_DIMENSIONLESS,
+                                                              json_number_value(value), NAN)));
     }
     struct whr_buffer codes = {0};
     size_t index;

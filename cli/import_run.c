@@ -58,13 +58,31 @@ static uint64_t digest_keys(const char *heading, json_t *keys)
     return sum;
 }
 
+/* A rate that the import chose counts by four digits, as in the fingerprints already stored. */
+static uint64_t digest_rig_keys(json_t *rig_keys)
+{
+    json_t *keys = json_copy(rig_keys);
+    const json_t *entry = json_object_get(keys, "rate");
+    double rate;
+    if (entry && json_integer_value(json_array_get(entry, 1)) == 0 &&
+        whr_quantity_parse(json_string_value(json_array_get(entry, 0)), WHR_FREQUENCY, NULL, &rate,
+                           NULL)) {
+        char number[WHR_NUMBER_SIZE], *text = whr_format("%s Hz", whr_number_round(rate, 4, number));
+        whr_keys_set(keys, "rate", text, 0);
+        free(text);
+    }
+    uint64_t sum = digest_keys("rig", keys);
+    json_decref(keys);
+    return sum;
+}
+
 void whr_import_fingerprint(const struct whr_mapping *mapping, const struct whr_trial_rules *rules,
                             char fingerprint[WHR_FINGERPRINT_SIZE])
 {
     uint64_t sum = whr_digest(rules->whole, (uint64_t)rules->shortest) +
-                   digest_keys("rig", mapping->rig_keys) +
+                   digest_rig_keys(mapping->rig_keys) +
                    digest_keys("balance", mapping->balance_keys);
-    for (size_t i = 0; i < mapping->file_count; i++)
+    for (size_t i = 0; i < mapping->file_count + mapping->sequel_count; i++)
         sum += whr_digest(mapping->files[i].recording->digest, (uint64_t)mapping->files[i].shift);
     for (size_t i = 0; i < mapping->count; i++)
         sum += digest_keys(mapping->picks[i].name, mapping->picks[i].keys);
@@ -162,13 +180,14 @@ static bool put_run(struct job *job, const struct whr_trial_rules *rules, struct
     job->end = INT64_MIN;
     for (const struct whr_pick *pick = mapping->picks; pick < mapping->picks + mapping->count;
          pick++) {
-        if (!pick->column)
-            continue;
-        int stream = pick->column->stream;
-        const struct whr_stream *times = &pick->file->recording->streams[stream];
-        whr_time shift = whr_stream_shift(pick->file, stream);
-        job->start = times->first + shift < job->start ? times->first + shift : job->start;
-        job->end = times->last + shift > job->end ? times->last + shift : job->end;
+        for (const struct whr_placed_file *file = pick->file; pick->column && file;
+             file = file->sequel) {
+            int stream = pick->column->stream;
+            const struct whr_stream *times = &file->recording->streams[stream];
+            whr_time shift = whr_stream_shift(file, stream);
+            job->start = times->first + shift < job->start ? times->first + shift : job->start;
+            job->end = times->last + shift > job->end ? times->last + shift : job->end;
+        }
     }
     job->latest = job->typed_at = --job->start;
     char fingerprint[WHR_FINGERPRINT_SIZE];
@@ -181,7 +200,7 @@ static bool put_run(struct job *job, const struct whr_trial_rules *rules, struct
     bool done = whr_store_put_run(job->store, run, error);
     free(run);
     note_id(job, "runs", job->run);
-    for (size_t i = 0; done && i < mapping->file_count; i++)
+    for (size_t i = 0; done && i < mapping->file_count + mapping->sequel_count; i++)
         done = put_provenance(job, &mapping->files[i], error);
     return done;
 }

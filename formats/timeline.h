@@ -14,6 +14,7 @@ struct whr_placed_file {
     whr_time shift;
     bool aligned;
     double correlation; /* of the channel by which it was aligned */
+    const struct whr_placed_file *sequel; /* the same logger's next file in the run, or NULL */
 };
 
 /* Whether its rows have times that can be used. If not, `error` says why. */

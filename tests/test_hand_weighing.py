@@ -88,6 +88,8 @@ def test_weighings_in_an_imported_table(tmp_path, layout):
     assert summary["q_wf_W"] == pytest.approx(319.087, rel=1e-3)
     assert 6 < summary["q_wf_u95_W"] < 20
     assert ("few_weighings" in codes(summary)) == (layout == "repeated")
+    if layout == "three rows":
+        assert summary["scales"]["m_wf"]["halves_agree"] is True
 
 
 @pytest.mark.parametrize("start, end", [(20, 16.6), (1.2, 4.6)])

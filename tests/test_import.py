@@ -428,3 +428,47 @@ def test_a_replay_that_has_ended_shows_no_old_values(whrd, tmp_path):
 def test_an_offset_with_two_fields_is_not_guessed(tmp_path):
     assert "minutes or in seconds" in whr("import", "log.csv", "--offset", "01:30", status=2,
                                           cwd=tmp_path).stderr
+
+
+def test_a_loggers_consecutive_files_are_one_in_a_merge(tmp_path):
+    def log(name, columns, times):
+        write_table(tmp_path / name, ["time", *(f"{column}_K" for column in columns)],
+                    [[iso(t), *(truth(column, t) for column in columns)] for t in times])
+
+    for name, times in (("all.csv", range(END)), ("a.csv", range(300)),
+                        ("b.csv", range(300, 900)), ("c.csv", range(900, END))):
+        log(name, TEMPERATURES[:2], times)
+    log("water.csv", TEMPERATURES[2:], range(END))
+    typed = ["--set", "m_ex=6.413 g/s", "--set", "afr=91", "--set", "m_wf=5.667 g/s"]
+    _, whole = bring_in(tmp_path, "all.csv", "water.csv", *typed)
+    outcome, parts = bring_in(tmp_path, "c.csv", "water.csv", "a.csv", "b.csv", *typed)
+    assert len(outcome["runs"]) == 1 and len(parts) == 2
+    assert [trial["summary"] for trial in parts] == [trial["summary"] for trial in whole]
+    assert len(bring_in(tmp_path, "water.csv", "a.csv", "b.csv", *typed)[0]["runs"]) == 1
+
+    # Two loggers of one kind, or a file that is asked for by name, stay apart.
+    assert "t_ex_in_2" in whr("import", "all.csv", "b.csv", "water.csv", "--print-rig",
+                              cwd=tmp_path).stdout
+    assert "carries on" not in whr("import", "a.csv", "b.csv", "water.csv", "--print-rig", "--map",
+                                   "later=b.csv:t_ex_in_K", cwd=tmp_path).stderr
+
+
+def test_groups_of_files_that_share_no_time_draw_a_warning(tmp_path):
+    for name, start in (("a", 0), ("b", 50), ("c", 1000), ("d", 1050)):
+        write_table(tmp_path / f"{name}.csv", ["time", f"{name}_oil (bar)"],
+                    [[iso(start + t), 3] for t in range(100)])
+    done = whr("import", "a.csv", "b.csv", "c.csv", "d.csv", cwd=tmp_path)
+    assert "c.csv shares no time with a.csv" in done.stderr
+
+
+@pytest.mark.parametrize("interval, rows", [(60, 6), (600, 2), (300, 3), (3, 700)])
+def test_a_slow_log_keeps_its_own_times(tmp_path, interval, rows):
+    plain_log(tmp_path / "log.csv", [1200 + interval * row for row in range(rows)])
+    _, [trial] = bring_in(tmp_path, "log.csv", "--whole")
+    length = pytest.approx(interval * (rows - 1), abs=0.3)
+    assert trial["start"] == pytest.approx(START + 1200, abs=0.01)
+    assert trial["duration_s"] == length and trial["summary"]["duration_s"] == length
+    assert trial["summary"]["channels"]["t_ex_in"]["count"] == rows
+    assert "e+" not in json.dumps(trial["summary"]["warnings"])
+    [again] = json.loads(whr("reanalyse", 1, "--db", "whrd.db", "--json", cwd=tmp_path).stdout)
+    assert again["summary"] == trial["summary"]

@@ -18,6 +18,8 @@ struct run {
 };
 
 struct source {
+    const struct whr_placed_file *file;
+    int stream;
     struct whr_cursor *cursor;
     whr_time shift;
     const struct whr_row *row; /* read, and not yet used */
@@ -103,8 +105,8 @@ static bool make_fast_scan(struct whr_feed *feed, struct source *source, struct 
     return source->ready = true;
 }
 
-/* Leaves the source not ready at its end. */
-static bool make_scan(struct whr_feed *feed, struct source *source, struct whr_error *error)
+/* Leaves the source not ready at its file's end. */
+static bool scan_file(struct whr_feed *feed, struct source *source, struct whr_error *error)
 {
     source->ready = false;
     if (source->runs && source->row)
@@ -125,6 +127,24 @@ static bool make_scan(struct whr_feed *feed, struct source *source, struct whr_e
     return true;
 }
 
+static bool open_file(struct whr_feed *feed, struct source *source,
+                      const struct whr_placed_file *file, struct whr_error *error)
+{
+    whr_cursor_close(source->cursor);
+    source->file = file;
+    source->shift = whr_stream_shift(file, source->stream);
+    source->cursor = whr_cursor_open(file->recording, source->stream, error);
+    return source->cursor && read_row(feed, source, error);
+}
+
+static bool make_scan(struct whr_feed *feed, struct source *source, struct whr_error *error)
+{
+    bool good = scan_file(feed, source, error);
+    while (good && !source->ready && source->file && source->file->sequel)
+        good = open_file(feed, source, source->file->sequel, error) && scan_file(feed, source, error);
+    return good;
+}
+
 static bool open_source(struct whr_feed *feed, const struct whr_mapping *mapping, size_t index,
                         struct whr_error *error)
 {
@@ -143,13 +163,12 @@ static bool open_source(struct whr_feed *feed, const struct whr_mapping *mapping
     }
     if (!member)
         return true;
-    int stream = member->column->stream;
+    source->stream = member->column->stream;
     source->scan = (struct whr_scan){0, index, rig->sources[index].count, source->samples};
-    source->shift = whr_stream_shift(member->file, stream);
     source->runs = fast ? whr_alloc(source->count, sizeof *source->runs) : NULL;
-    source->cursor = whr_cursor_open(member->file->recording, stream, error);
-    feed->rows += member->file->recording->streams[stream].rows;
-    return source->cursor && read_row(feed, source, error);
+    for (const struct whr_placed_file *file = member->file; file; file = file->sequel)
+        feed->rows += file->recording->streams[source->stream].rows;
+    return open_file(feed, source, member->file, error);
 }
 
 struct whr_feed *whr_feed_open(const struct whr_mapping *mapping, struct whr_block_sink sink,

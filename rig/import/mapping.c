@@ -10,6 +10,7 @@
 #include "common/text.h"
 #include "formats/role_guess.h"
 #include "rig/import/column_choice.h"
+#include "rig/import/sequels.h"
 #include "rig/sections/plant.h"
 
 #define MOST_COLUMNS 250
@@ -396,7 +397,7 @@ static bool map(struct whr_mapping *mapping, struct whr_error *error)
 /* An export says in a column whether its data were simulated. */
 static bool says_simulated(const struct whr_mapping *mapping)
 {
-    for (size_t i = 0; i < mapping->file_count; i++) {
+    for (size_t i = 0; i < mapping->file_count + mapping->sequel_count; i++) {
         const struct whr_file_channel *mark =
             whr_recording_find(mapping->files[i].recording, "simulated");
         if (mark && mark->max > 0)
@@ -418,7 +419,8 @@ struct whr_mapping *whr_mapping_new(const struct whr_batch *batch,
         whr_devices_gather(settings);
     struct whr_mapping *mapping = whr_alloc(1, sizeof *mapping);
     *mapping = (struct whr_mapping){
-        batch, files, count, settings, .rig_keys = json_object(), json_object(), json_object()};
+        batch, .settings = settings, .rig_keys = json_object(), json_object(), json_object()};
+    whr_mapping_take_files(mapping, files, count);
     bool good = map(mapping, error);
     if (options->name || !json_object_get(mapping->rig_keys, "name"))
         whr_keys_set(mapping->rig_keys, "name",
@@ -447,5 +449,6 @@ void whr_mapping_free(struct whr_mapping *mapping)
     whr_rig_free(mapping->rig);
     whr_plant_free(mapping->plant);
     whr_settings_free(mapping->settings);
+    free(mapping->files);
     free(mapping);
 }

@@ -20,8 +20,8 @@ struct whr_pick {
 
 struct whr_mapping {
     const struct whr_batch *batch;
-    const struct whr_placed_file *files;
-    size_t file_count;
+    struct whr_placed_file *files; /* each logger's first, and then their sequels */
+    size_t file_count, sequel_count;
     struct whr_settings *settings; /* the user's rig file, or NULL */
     struct whr_plant
         *plant; /* of that file, if it has no channels and so leaves them to the columns */

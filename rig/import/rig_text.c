@@ -87,10 +87,14 @@ static void put_section(struct writer *writer, const char *heading, int line, js
     end_line(writer, line);
 }
 
+/* Of a slow log it is the interval that is round: at 0.01667 Hz, frames would drift off its rows. */
 static void set_rate(json_t *keys, double rate)
 {
     char number[WHR_NUMBER_SIZE];
-    char *text = whr_format("%s Hz", whr_number_round(rate, 4, number));
+    double interval = 1 / rate;
+    whr_number_parse(whr_number_round(interval, 4, number), WHR_DECIMAL_POINT, &interval, NULL);
+    char *text = whr_format("%s Hz", rate < 1 ? whr_number_round(1 / interval, 15, number)
+                                              : whr_number_round(rate, 4, number));
     whr_keys_set(keys, "rate", text, 0);
     free(text);
 }

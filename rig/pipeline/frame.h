@@ -12,6 +12,7 @@ struct whr_assessment;
 
 struct whr_frame {
     whr_time time;
+    whr_time run_start; /* the first frame stands for no time before it */
     bool steady;
     bool unwatched;  /* nobody reads the results' u95, so a stage may spare the work */
     uint64_t frozen; /* a bit for each source whose readings have stopped changing */

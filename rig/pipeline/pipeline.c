@@ -42,7 +42,7 @@ struct whr_pipeline *whr_pipeline_new(const struct whr_rig *rig, whr_time start,
 {
     struct whr_pipeline *pipeline = whr_alloc(1, sizeof *pipeline);
     pipeline->rig = rig;
-    pipeline->frame.time = start;
+    pipeline->frame.time = pipeline->frame.run_start = start;
     pipeline->freezes = whr_freeze_watch_new(rig, previous ? previous->freezes : NULL);
     /* An empty aligner's frame is all unknown. */
     pipeline->aligner = whr_aligner_new(rig, NULL);

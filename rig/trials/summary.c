@@ -109,8 +109,11 @@ static void add_for_balance(struct whr_summary *summary, const struct whr_rig_ba
 
 void whr_summary_add(struct whr_summary *summary, const struct whr_frame *frame)
 {
-    if (summary->frames++ == 0)
+    if (summary->frames++ == 0) {
+        whr_time start = frame->time - summary->rig->period;
+        summary->start = start > frame->run_start ? start : frame->run_start;
         summary->first = frame->time;
+    }
     summary->last = frame->time;
     summary->lost_steadiness |= summary->steady_frames > 0 && !frame->steady;
     summary->steady_frames += frame->steady;

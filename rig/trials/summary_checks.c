@@ -17,7 +17,7 @@
 
 double whr_summary_duration(const struct whr_summary *summary)
 {
-    return summary->frames ? whr_seconds(summary->last - summary->first + summary->rig->period) : 0;
+    return summary->frames ? whr_seconds(summary->last - summary->start) : 0;
 }
 
 /*
@@ -40,14 +40,24 @@ static bool borrow_live_flow(const struct whr_summary *summary, size_t index, st
     return true;
 }
 
-static json_t *check_halves(const struct whr_summary *summary, size_t index, json_t *object,
+/* Whether each logged weight is a weighing of its own, and none the last one repeated. */
+static bool are_weighings(const struct whr_weighings *weighings, const struct whr_flow *flow)
+{
+    for (size_t i = 1; i < weighings->count; i++)
+        if (weighings->items[i].mass == weighings->items[i - 1].mass)
+            return false;
+    return flow->by_hand;
+}
+
+static json_t *check_halves(const struct whr_summary *summary, size_t index,
+                            const struct whr_flow *flow, json_t *object,
                             struct whr_warnings *warnings)
 {
     const struct whr_rig_scale *scale = &whr_rig_scales(summary->rig)->items[index];
     const struct whr_weighings *weighings = &summary->scales[index].weighings;
     double middle = (whr_seconds(summary->first) + whr_seconds(summary->last)) / 2;
     struct whr_flow first, second;
-    if (scale->typed) { /* the middle weighing belongs to both */
+    if (scale->typed || are_weighings(weighings, flow)) { /* the middle weighing belongs to both */
         size_t half = weighings->count / 2;
         first = whr_flow_by_hand(&scale->scale, weighings->items, weighings->count ? half + 1 : 0);
         second = whr_flow_by_hand(&scale->scale, weighings->items + half, weighings->count - half);
@@ -133,7 +143,7 @@ static json_t *fit_scale(const struct whr_summary *summary, size_t index, struct
     json_t *object = json_pack("{s:i}", "disturbances", (int)flow->disturbances);
     whr_json_put(object, "flow", WHR_MASS_FLOW, flow->flow);
     whr_json_put(object, "standard_error", WHR_MASS_FLOW, flow->error);
-    json_object_set_new(object, "halves_agree", check_halves(summary, index, object, warnings));
+    json_object_set_new(object, "halves_agree", check_halves(summary, index, flow, object, warnings));
     if (flow->varied)
         whr_warn(warnings, "flow_changed", "%s changed during the trial; its mean is given", name);
     return object;
@@ -151,9 +161,16 @@ void whr_summary_fit_scales(const struct whr_summary *summary,
     json_object_set_new(object, "scales", fits);
 }
 
+/* Rounded for a message, so that %.10g writes it with no exponent. */
+static double shown_seconds(double seconds)
+{
+    return seconds < 100 ? round(100 * seconds) / 100 : round(seconds);
+}
+
 static double seconds_of(const struct whr_summary *summary, size_t frames)
 {
-    return (double)frames * whr_seconds(summary->rig->period);
+    return shown_seconds(
+        fmin((double)frames * whr_seconds(summary->rig->period), whr_summary_duration(summary)));
 }
 
 static void flag_steadiness(const struct whr_summary *summary, json_t *object,
@@ -162,7 +179,7 @@ static void flag_steadiness(const struct whr_summary *summary, json_t *object,
     double share = summary->frames ? (double)summary->steady_frames / (double)summary->frames : NAN;
     whr_json_put(object, "steady_fraction", WHR_DIMENSIONLESS, share);
     if (share < 1)
-        whr_warn(warnings, "not_steady", "%s: the rig was not steady for %.3g s of %.0f s",
+        whr_warn(warnings, "not_steady", "%s: the rig was not steady for %.10g s of %.0f s",
                  summary->lost_steadiness ? "steadiness was lost" : "the trial began unsteady",
                  seconds_of(summary, summary->frames - summary->steady_frames),
                  whr_summary_duration(summary));
@@ -171,16 +188,18 @@ static void flag_steadiness(const struct whr_summary *summary, json_t *object,
 static void flag_gaps(const struct whr_summary *summary, struct whr_warnings *warnings)
 {
     struct whr_buffer gaps = {0};
-    double unlogged = whr_summary_duration(summary) - seconds_of(summary, summary->frames);
-    if (unlogged > whr_seconds(summary->rig->period) / 2)
-        whr_buffer_printf(&gaps, ", everything for %.3g s", unlogged);
+    double period = whr_seconds(summary->rig->period);
+    double unlogged =
+        whr_seconds(summary->last - summary->first) - ((double)summary->frames - 1) * period;
+    if (summary->frames > 0 && unlogged > period / 2)
+        whr_buffer_printf(&gaps, ", everything for %.10g s", shown_seconds(unlogged));
     for (size_t i = 0; i < summary->rig->signal_count; i++) {
         const struct whr_signal *signal = &summary->rig->signals[i];
         size_t missed = summary->frames - summary->channels[i].average.count;
         if ((double)summary->channels[i].held > MOST_HELD * (double)summary->frames)
             missed += summary->channels[i].held;
         if (signal->kind == WHR_MEASURED && signal->section && missed > 0)
-            whr_buffer_printf(&gaps, ", %s for %.3g s", signal->name, seconds_of(summary, missed));
+            whr_buffer_printf(&gaps, ", %s for %.10g s", signal->name, seconds_of(summary, missed));
     }
     if (gaps.data)
         whr_warn(warnings, "gaps", "readings are missing: %s", gaps.data + strlen(", "));
@@ -226,7 +245,7 @@ static void flag_spells(const struct whr_summary *summary, struct whr_warnings *
                 "frozen|boiling|freezing|extrapolated|condensing|second_law|rich|out_of_range|"
                 "typed_outdated",
                 seen->code) >= 0)
-            whr_warn(warnings, seen->code, "for %.3g s of the trial, at first: %s",
+            whr_warn(warnings, seen->code, "for %.10g s of the trial, at first: %s",
                      seconds_of(summary, summary->seen_frames[i]), seen->message);
     }
 }

@@ -27,7 +27,8 @@ struct whr_summary_shell {
 
 struct whr_summary {
     const struct whr_rig *rig;
-    whr_time first, last;
+    whr_time start;       /* of the time that the first frame stands for */
+    whr_time first, last; /* frames */
     size_t frames;
     size_t steady_frames;
     size_t boiling_frames[WHR_MAX_STATES]; /* by state: in which it was unknown for that reason */
