@@ -67,7 +67,8 @@ static uint64_t digest_rig_keys(json_t *rig_keys)
     if (entry && json_integer_value(json_array_get(entry, 1)) == 0 &&
         whr_quantity_parse(json_string_value(json_array_get(entry, 0)), WHR_FREQUENCY, NULL, &rate,
                            NULL)) {
-        char number[WHR_NUMBER_SIZE], *text = whr_format("%s Hz", whr_number_round(rate, 4, number));
+        char number[WHR_NUMBER_SIZE],
+            *text = whr_format("%s Hz", whr_number_round(rate, 4, number));
         whr_keys_set(keys, "rate", text, 0);
         free(text);
     }

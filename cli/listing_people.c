@@ -81,6 +81,8 @@ static void choose_units(struct page *page)
         layout->uncertainty_of = -1;
         layout->unit =
             whr_shown_unit_for_size(whr_show_units(), columns[i].dimension, layout->largest);
+        if (columns[i].dimension == WHR_DENSITY) /* a fluid's, or a load of soot */
+            layout->unit = whr_shown_unit(whr_show_units(), columns[i].name, WHR_DENSITY);
         if (strstr(columns[i].name, U95))
             layout->unit = whr_shown_difference(layout->unit);
         for (size_t j = 0; j < i; j++) {
@@ -177,14 +179,16 @@ static void print_list(const struct page *page)
     whr_buffer_free(&value);
 }
 
-/* Inputs that never change are said once, above the table. */
+/* Inputs and words that never change are said once, above the table. */
 static void print_constants(struct page *page, size_t width)
 {
     struct whr_buffer line = {0};
     struct whr_buffer item = {0};
     for (size_t i = 0; i < page->listing->column_count; i++) {
         struct layout *layout = &page->layouts[i];
-        if (!layout->shown || layout->varies || page->listing->columns[i].role != WHR_ROLE_INPUT)
+        enum whr_role role = page->listing->columns[i].role;
+        bool word = role == WHR_ROLE_RESULT && layout->has_text && page->listing->columns[i].help;
+        if (!layout->shown || layout->varies || (role != WHR_ROLE_INPUT && !word))
             continue;
         whr_buffer_clear(&item);
         add_padded(&item, 0, page->listing->columns[i].name, 0);

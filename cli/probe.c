@@ -15,6 +15,9 @@
 #include "common/text.h"
 #include "rig/check.h"
 
+#define RAW_TEXT_SIZE 64
+#define USUAL_RAW_WIDTH 18 /* so that the columns stay put as readings change */
+
 static const char usage[] =
     "usage: whr probe RIG.ini [--count N] [--json]\n"
     "       whr probe [--url URL] [--count N] [--json]\n\n"
@@ -128,17 +131,29 @@ static void print_words(const json_t *channel, int indent)
     putchar('\n');
 }
 
-static void print_channel(const json_t *channel, int name_width)
+static const char *raw_text(const json_t *channel, char text[RAW_TEXT_SIZE])
 {
     const json_t *raw = json_object_get(channel, "raw");
+    if (!json_is_number(raw))
+        return "-";
+    snprintf(text, RAW_TEXT_SIZE, "%.8g %s", json_number_value(raw),
+             whr_show_text(channel, "raw_unit"));
+    return text;
+}
+
+static int wider(int width, const char *text)
+{
+    int length = (int)whr_text_width(text);
+    return length > width ? length : width;
+}
+
+static void print_channel(const json_t *channel, int name_width, int raw_width)
+{
     const json_t *value = json_object_get(channel, "value");
-    char raw_text[64] = "-";
-    if (json_is_number(raw))
-        snprintf(raw_text, sizeof raw_text, "%.8g %s", json_number_value(raw),
-                 whr_show_text(channel, "raw_unit"));
-    const char *name = whr_show_text(channel, "name");
-    printf("%s%*s  %-18s %-7s ", name, name_width - (int)whr_text_width(name), "", raw_text,
-           whr_show_text(channel, "quality"));
+    char text[RAW_TEXT_SIZE];
+    const char *name = whr_show_text(channel, "name"), *raw = raw_text(channel, text);
+    printf("%s%*s  %s%*s %-7s ", name, name_width - (int)whr_text_width(name), "", raw,
+           raw_width - (int)whr_text_width(raw), "", whr_show_text(channel, "quality"));
     if (json_is_number(value))
         printf("%.6g %s", json_number_value(value), whr_show_text(channel, "unit"));
     print_familiar(channel);
@@ -159,14 +174,20 @@ static void print_report(const json_t *report)
         if (json_object_get(item, "warning"))
             printf("  warning: %s\n", whr_show_text(item, "warning"));
     }
-    int width = strlen("channel");
-    json_array_foreach (json_object_get(report, "channels"), i, item) {
-        int length = (int)whr_text_width(whr_show_text(item, "name"));
-        width = length > width ? length : width;
+    const json_t *channels = json_object_get(report, "channels");
+    if (json_array_size(channels) == 0) {
+        puts("No channel of this rig is read from an instrument, so there is none to probe.");
+        return;
     }
-    printf("\n%-*s  %-18s %-7s %s\n", width, "channel", "raw", "quality", "value");
-    json_array_foreach (json_object_get(report, "channels"), i, item) {
-        print_channel(item, width);
+    int width = strlen("channel"), raw_width = USUAL_RAW_WIDTH;
+    json_array_foreach (channels, i, item) {
+        char text[RAW_TEXT_SIZE];
+        width = wider(width, whr_show_text(item, "name"));
+        raw_width = wider(raw_width, raw_text(item, text));
+    }
+    printf("\n%-*s  %-*s %-7s %s\n", width, "channel", raw_width, "raw", "quality", "value");
+    json_array_foreach (channels, i, item) {
+        print_channel(item, width, raw_width);
     }
 }
 

@@ -277,14 +277,13 @@ json_t *whr_probe_read(struct whr_probe *probe)
         struct whr_reading reading =
             whr_aligner_last(counting_of(signal) ? probe->counts : aligner, (int)i, now);
         pthread_mutex_unlock(&probe->mutex);
-        json_array_append_new(
-            channels,
-            json_pack("{so so ss ss so so}", "name", whr_json_text(signal->name), "value",
-                      whr_json_number(reading.value), "unit",
-                      whr_dimension_symbol(signal->dimension), "quality",
-                      whr_quality_name(reading.quality), "raw", whr_json_number(reading.raw),
-                      "raw_unit",
-                      whr_json_text(signal->sensor ? whr_sensor_raw_unit(signal->sensor) : NULL)));
+        json_array_append_new(channels,
+                              json_pack("{so so ss ss so so}", "name", whr_json_text(signal->name),
+                                        "value", whr_json_number(reading.value), "unit",
+                                        whr_dimension_symbol(signal->dimension), "quality",
+                                        whr_quality_name(reading.quality), "raw",
+                                        whr_json_number(reading.raw), "raw_unit",
+                                        whr_json_text(whr_signal_raw_unit(signal))));
         add_inspection(probe, signal, json_array_get(channels, json_array_size(channels) - 1));
     }
     whr_aligner_free(aligner);

@@ -118,6 +118,8 @@ bool whr_section_require(struct whr_section *section, const char *key, const cha
     ask(section, &(struct whr_key_note){key, .required = true});
     if (find(section, key))
         return true;
+    if (section && !section->settings->finished)
+        whr_asked_add(&section->missing, key);
     if (section)
         whr_section_report(section, NULL, "[%s%s%s] has no '%s'; %s", section->kind,
                            *section->name ? "." : "", section->name, key, remedy);

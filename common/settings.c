@@ -224,6 +224,7 @@ void whr_settings_free(struct whr_settings *settings)
         }
         free(section->entries);
         whr_asked_free(&section->asked);
+        whr_asked_free(&section->missing);
         whr_section_free_notes(section);
         free(section->kind);
         free(section->name);
@@ -300,13 +301,26 @@ static void report_unknown_section(struct whr_settings *settings, struct whr_sec
         whr_section_report(section, NULL, "unknown section [%s%s%s]", kind, dot, section->name);
 }
 
+/* The missing key that this one misses by a letter or two, or NULL. */
+static const char *misspelt(const struct whr_section *section, const char *key)
+{
+    struct whr_nearest nearest = {key};
+    for (size_t i = 0; i < section->missing.count; i++)
+        whr_nearest_offer(&nearest, section->missing.names[i]);
+    return nearest.distance <= (strlen(key) > 5 ? 2 : 1) ? nearest.best : NULL;
+}
+
+/* In an abandoned section most keys were never asked for, so only a likely cause is reported. */
 static void report_unknown_keys(struct whr_section *section)
 {
     for (size_t i = 0; i < section->count; i++) {
         const struct whr_entry *entry = &section->entries[i];
         if (entry->read || whr_asked_has(&section->asked, entry->key))
             continue;
-        const char *nearest = whr_asked_nearest(&section->asked, entry->key);
+        const char *nearest = section->abandoned ? misspelt(section, entry->key)
+                                                 : whr_asked_nearest(&section->asked, entry->key);
+        if (section->abandoned && !nearest)
+            continue;
         whr_settings_report_line(
             section->settings, entry->line, "unknown key '%s' in [%s%s%s]%s%s%s", entry->key,
             section->kind, *section->name ? "." : "", section->name,
@@ -319,7 +333,7 @@ void whr_settings_finish(struct whr_settings *settings)
     for (struct whr_section *section = settings->sections; section; section = section->next) {
         if (!section->found)
             report_unknown_section(settings, section);
-        else if (!section->abandoned)
+        else
             report_unknown_keys(section);
     }
     settings->finished = true;

@@ -23,6 +23,7 @@ struct whr_section {
     size_t count;
     struct whr_entry *entries;
     struct whr_asked asked;
+    struct whr_asked missing; /* of those, the ones that are required and absent */
     size_t note_count;
     struct whr_key_note *notes;
 };

@@ -92,6 +92,9 @@ struct whr_shown_unit whr_shown_unit(const struct whr_unit_choice *choice, const
         return unit_of("%", 0.01, 0);
     if (dimension == WHR_TEMPERATURE_RATE && !si && !(choice && choice->of[dimension].scale != 0))
         return unit_of("K/min", 1.0 / 60, 0);
+    if (dimension == WHR_DENSITY && strstr(name, "load") && !si &&
+        !(choice && choice->of[dimension].scale != 0))
+        return unit_of("g/L", 1, 0);
     bool soot = dimension == WHR_MASS && strncmp(name, "soot", 4) == 0;
     return whr_shown_unit_for_size(choice, dimension, soot ? 1e-3 : usual[dimension]);
 }

@@ -144,9 +144,13 @@ bool whr_sensor_accepts(const struct whr_sensor *sensor, double raw, struct whr_
     if (whr_sensor_counting(sensor) || *sensor->needs[WHR_EXCITATION] ||
         !isnan(whr_sensor_convert(sensor, raw, usual)))
         return true;
-    if (isnan(apply_law(sensor, raw, usual)))
-        return whr_fail(error, "out_of_range", "%.6g is outside the sensor's range; %s", raw,
-                        law_remedy(sensor));
+    if (isnan(apply_law(sensor, raw, usual))) {
+        double signal = whr_curve_at(&sensor->calibration, raw);
+        bool named = sensor->signal_unit_name && !isnan(signal);
+        return whr_fail(error, "out_of_range", "%.6g%s%s is outside the sensor's range; %s",
+                        named ? signal : raw, named ? " " : "",
+                        named ? sensor->signal_unit_name : "", law_remedy(sensor));
+    }
     double value = unlimited_value(sensor, raw, usual);
     if (isnan(value))
         return whr_fail(error, "out_of_range", "%.6g is beyond the ends of 'correction'", raw);

@@ -47,6 +47,7 @@ static bool read_signal(struct whr_sensor *sensor, struct whr_section *channel,
     whr_curve_read(channel, sensor->signal_unit, &sensor->calibration);
     bool calibrated = sensor->calibration.count > 0;
     sensor->raw_unit = input->has_unit ? input->unit_name : calibrated ? NULL : text;
+    sensor->signal_unit_name = calibrated && text ? text : sensor->raw_unit;
     if (!input->has_unit || !text)
         return true;
 

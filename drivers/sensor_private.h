@@ -27,7 +27,8 @@ struct whr_sensor {
     bool conditioned; /* as its input is */
     struct whr_counting counting;
     struct whr_curve calibration;
-    struct whr_unit signal_unit; /* of the calibrated reading */
+    struct whr_unit signal_unit;  /* of the calibrated reading */
+    const char *signal_unit_name; /* or NULL */
     int thermocouple;
     /* A resistance may be read as volts: with a known current, or under a series resistor. */
     struct whr_rtd rtd;

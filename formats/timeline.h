@@ -13,7 +13,7 @@ struct whr_placed_file {
     /* What came of it. */
     whr_time shift;
     bool aligned;
-    double correlation; /* of the channel by which it was aligned */
+    double correlation;                   /* of the channel by which it was aligned */
     const struct whr_placed_file *sequel; /* the same logger's next file in the run, or NULL */
 };
 

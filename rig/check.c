@@ -10,6 +10,7 @@
 #include "analysis/plant/outlook.h"
 #include "common/log.h"
 #include "common/memory.h"
+#include "common/text.h"
 #include "rig/calculator_cases.h"
 #include "rig/pipeline/rig_balance.h"
 #include "rig/sections/exchanger.h"
@@ -42,18 +43,41 @@ static void describe_channel(const struct whr_rig *rig, const struct whr_signal 
             whr_rig_role(rig, signal->name, &role) ? "" : " (no role: logged and shown)");
 }
 
+/* Whether a channel, a result or a constant of [balance] has one of the names. */
+static bool has_any(const struct whr_rig *rig, const char *names)
+{
+    const struct whr_rig_balance *balance = whr_rig_balance(rig);
+    for (size_t i = 0; balance && i < balance->probes.count; i++)
+        if (whr_word_index(names, balance->probes.items[i].name) >= 0)
+            return true;
+    for (char name[WHR_NAME_SIZE]; whr_word_next(&names, name, sizeof name);)
+        if (whr_rig_find(rig, name) != WHR_NO_SIGNAL)
+            return true;
+    return false;
+}
+
 /* A misspelt role is no mistake, as any name may be logged; this is where it shows. */
 static void describe_missing_roles(const struct whr_rig *rig, FILE *out)
 {
-    static const char *const needed[] = {"t_ex_in", "t_ex_out", "m_ex", "afr",
-                                         "t_wf_in", "t_wf_out", "m_wf"};
+    bool exhaust = has_any(rig, "m_ex");
+    bool mixture = has_any(rig, "afr|lambda|fuel_air_ratio|o2_dry|co2_dry");
+    int flows = exhaust + mixture + has_any(rig, "m_air|v_air") +
+                has_any(rig, "m_fuel|v_fuel|n_fuel"); /* any two give the rest */
+    const struct {
+        const char *text;
+        bool present;
+    } needs[] = {{"t_ex_in", has_any(rig, "t_ex_in")},
+                 {"t_ex_out", has_any(rig, "t_ex_out")},
+                 {"m_ex", exhaust || flows >= 2 || (flows == 1 && !mixture)},
+                 {"afr", mixture || flows >= 2},
+                 {"t_wf_in", has_any(rig, "t_wf_in")},
+                 {"t_wf_out", has_any(rig, "t_wf_out")},
+                 {"m_wf (or supply_mass)", has_any(rig, "m_wf|v_wf")}};
     bool any = false;
-    for (size_t i = 0; i < WHR_COUNT(needed); i++) {
-        if (whr_rig_find(rig, needed[i]) != WHR_NO_SIGNAL)
+    for (size_t i = 0; i < WHR_COUNT(needs); i++) {
+        if (needs[i].present)
             continue;
-        fprintf(out, "%s%s", any ? ", " : "For the whole balance the rig lacks ", needed[i]);
-        if (strcmp(needed[i], "m_wf") == 0)
-            fputs(" (or supply_mass)", out);
+        fprintf(out, "%s%s", any ? ", " : "For the whole balance the rig lacks ", needs[i].text);
         any = true;
     }
     if (any)
@@ -142,15 +166,12 @@ void whr_describe_rig(const struct whr_rig *rig, FILE *out)
     for (size_t i = 0; i < rig->signal_count; i++)
         if (rig->signals[i].section)
             describe_channel(rig, &rig->signals[i], out);
-    int column = fprintf(out, "Results:");
-    for (size_t i = 0; i < rig->signal_count; i++) {
-        if (rig->signals[i].section)
-            continue;
-        if (column + strlen(rig->signals[i].name) > 78)
-            column = fprintf(out, "\n ");
-        column += fprintf(out, " %s", rig->signals[i].name);
-    }
-    fputs("\n", out);
+    json_t *results = json_array();
+    for (size_t i = 0; i < rig->signal_count; i++)
+        if (!rig->signals[i].section)
+            json_array_append_new(results, json_string_nocheck(rig->signals[i].name));
+    put_names("Results:", results, out);
+    json_decref(results);
     describe_assumptions(rig, out);
     if (rig->plant)
         describe_plant(whr_rig_balance(rig), out);

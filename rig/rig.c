@@ -84,6 +84,12 @@ const char *whr_signal_kind_name(enum whr_signal_kind kind)
     return names[kind];
 }
 
+const char *whr_signal_raw_unit(const struct whr_signal *signal)
+{
+    const struct whr_signal *channel = signal - signal->statistic; /* the others follow the mean */
+    return channel->sensor ? whr_sensor_raw_unit(channel->sensor) : NULL;
+}
+
 int whr_rig_add_source(struct whr_rig *rig, const char *name, whr_time stale_after)
 {
     if (rig->source_count == WHR_MAX_SOURCES) {

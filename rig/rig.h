@@ -111,6 +111,8 @@ void *whr_rig_config(const struct whr_rig *rig, const struct whr_feature *featur
 /* As whr_name_dimension, with the names that the rig's plant adds to the vocabulary. */
 bool whr_rig_role(const struct whr_rig *rig, const char *name, enum whr_dimension *dimension);
 const char *whr_signal_kind_name(enum whr_signal_kind kind);
+/* Of one of a rig's signals. NULL if it has no sensor, or its readings are bare numbers. */
+const char *whr_signal_raw_unit(const struct whr_signal *signal);
 
 /* The `configure` of a feature that has no settings. */
 void *whr_feature_always(struct whr_rig *rig);

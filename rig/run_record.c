@@ -18,10 +18,8 @@ struct whr_run *whr_run_of_rig(const struct whr_rig *rig)
                                                        .kind = whr_signal_kind_name(signal->kind),
                                                        .source = signal->source,
                                                        .slot = signal->slot};
-        if (signal->sensor)
-            block->signals[i].raw_unit = whr_sensor_raw_unit(signal->sensor);
-        else if (signal->fast) /* another statistic of the channel before it */
-            block->signals[i].raw_unit = block->signals[i - signal->statistic].raw_unit;
+        if (signal->sensor || signal->fast)
+            block->signals[i].raw_unit = whr_signal_raw_unit(signal);
         else if (signal->source >= 0)
             block->signals[i].raw_unit = whr_dimension_symbol(signal->dimension);
         whr_name_canonical(signal->name, block->signals[i].name);

@@ -129,6 +129,9 @@ def test_tables_for_people():
     one = " ".join(whr("balance", *SETS, "--set", "m_wf_u95=2%").stdout.split())
     assert "q_wf 319.087 ± 6.4 W" in one
     lines = whr("balance", *SETS, "--sweep", "t_wf_out=309.83:380 K:2").stdout.splitlines()
+    assert lines[0].startswith("In every case:") and "fluid = water" in lines[0]
+    assert sum("defaults" in line for line in lines) == 1
+    lines = lines[lines.index("") + 1:]
     assert lines[0].split()[:4] == ["#", "t_wf_out", "q_ex", "q_wf"] and "±" not in lines[0]
     assert [line.split()[:4] for line in lines[2:4]] == [["1", "36.68", "361.364", "319.087"],
                                                          ["2", "106.85", "361.364", "-"]]

@@ -465,3 +465,17 @@ def test_the_examples_are_in_order(name):
     said = subprocess.run([BUILD / "whrd", "--check", "-c", EXAMPLES / name], text=True,
                           capture_output=True)
     assert said.returncode == 0 and "lacks" not in said.stdout, said.stdout + said.stderr
+
+
+def test_probe_gives_a_signal_out_of_range_in_its_unit_and_keeps_its_columns(tmp_path):
+    with ModbusPeer({1: Unit(input={0: 3000, 1: 12345})}) as peer:
+        (tmp_path / "probe.ini").write_text(
+            device(peer) + channel("p_ex_in", "input 0", gain=0.001, unit="mA", sensor="current",
+                                   full_scale="2 bar") +
+            channel("purge", "input 1", unit="slpm at 25 degC"))
+        lines = whr("probe", tmp_path / "probe.ini", status=1).stdout.splitlines()
+    assert any("3 mA is outside the sensor's range" in line for line in lines)
+    assert len({line.index(word) for line in lines for word in (" quality ", " fault ", " good ")
+                if word in line}) == 1
+    (tmp_path / "probe.ini").write_text("[channel.afr]\nvalue = 30\n")
+    assert "none to probe" in whr("probe", tmp_path / "probe.ini").stdout

@@ -118,6 +118,14 @@ def test_probe_reads_every_kind_of_input_and_writes_nothing(tmp_path, early):
     assert server.sent("SetChanAttributeString")[0][5] == b"/cDAQ1Mod7/PFI1"
 
 
+def test_probe_gives_a_fast_channels_statistics_in_its_raw_unit(tmp_path):
+    with serve() as server:
+        fast = channel("p_ex_in", "2/ai0", BRIDGE + "\nfast = yes")
+        _, channels = probe(tmp_path, rig(server, fast))
+    for name in ("p_ex_in", "p_ex_in_min", "p_ex_in_max", "p_ex_in_rms"):
+        assert (channels[name]["raw"], channels[name]["raw_unit"]) == (pytest.approx(5), "mV/V")
+
+
 # Encoded from NI's own definitions, for the task t. With each, the fields that whrd chooses.
 NI_MESSAGES = {
     "CreateAIThrmcplChan": ("0a030a017412054d2f616930290000000000708740389f4f48d84e58d84f", 4, 5),

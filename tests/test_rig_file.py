@@ -126,3 +126,33 @@ def test_a_second_daemon_on_a_taken_address_leaves_the_pump_alone(whrd, tmp_path
         refusal = run("-c", "second.ini", "--listen", address, status=1, cwd=tmp_path).stderr
     assert "already in use" in refusal
     assert not unit.writes
+
+
+ADAM = "[device.io]\ndriver = modbus\ntcp = 127.0.0.1:1\npreset = adam-6018\n"
+
+
+def checked(folder, text, status=0):
+    (folder / "rig.ini").write_text(text)
+    done = run("--check", "-c", folder / "rig.ini", status=status)
+    return done.stdout + done.stderr
+
+
+def test_a_misspelt_key_that_is_required_is_named_at_its_line(tmp_path):
+    said = checked(tmp_path, ADAM + "[channel.t_ex_in]\ndevice = io\nchannel = 0\nrang = K\n"
+                   "accuracy = 2 K\n", status=1)
+    assert "rig.ini:8: unknown key 'rang' in [channel.t_ex_in]; did you mean 'range'?" in said
+    assert "accuracy" not in said
+
+
+@pytest.mark.parametrize("flows, lacking", [
+    ("[channel.m_air]\nvalue = 6 g/s\n[channel.v_fuel]\nvalue = 1 L/h\n", ""),
+    ("[channel.m_air]\nvalue = 6 g/s\n", "afr, "),
+    ("[channel.lambda]\nvalue = 2\n", "m_ex, ")])
+def test_the_check_knows_that_any_two_of_the_engines_flows_will_do(tmp_path, flows, lacking):
+    said = checked(tmp_path, flows)
+    assert f"lacks t_ex_in, t_ex_out, {lacking}t_wf_in," in said and "Results" not in said
+
+
+def test_a_plant_without_channels_is_told_what_it_is_for(tmp_path):
+    plant = (EXAMPLES / "plant-double-pipe.ini").read_text()
+    assert "whr balance --base" in checked(tmp_path, plant, status=1)

@@ -221,5 +221,5 @@ def test_reanalysis_replaces_a_sensor_only_when_told_to_and_says_what_it_did(whr
     assert summary["t_wf_out_u95_K"] == pytest.approx(0.95 * 1.1, rel=0.01)
 
     assert "not run again" in reanalyse("exchanger.cores=7").stdout
-    assert "not run again" not in reanalyse("afr=50").stdout
+    assert "not run again" not in reanalyse("channel.afr.value=50").stdout
     assert "foo" in reanalyse("balance.fluid=foo", status=1).stderr

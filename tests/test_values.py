@@ -140,6 +140,13 @@ def test_pressures_are_zeroed_against_a_barometer_and_cleared(whrd):
     assert daemon.wait_value("p_ex_in", lambda p: p > 102e3) == pytest.approx(104000)
 
 
+def test_one_calibration_may_follow_another_at_once(whrd):
+    daemon = settled(whrd, t_wf_in=20.0, t_wf_out=21.0, p_ex_in=103.0, speed="0 rpm")
+    daemon.post("calibration/match", {"channels": ["t_wf_in", "t_wf_out"]})
+    [trim] = daemon.post("calibration/zero", {"pressure": "987 mbar"})["trims"]
+    assert trim["offset"] == pytest.approx(-4300)
+
+
 def test_calibration_is_refused_while_the_rig_is_not_at_one_state(whrd):
     daemon = settled(whrd, t_wf_in=20.0, t_wf_out=35.0, p_ex_in=103.0, speed="1800 rpm")
     for action, body, words in [

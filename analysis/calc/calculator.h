@@ -14,6 +14,7 @@ enum {
     WHR_ABOVE_MIN = 1 << 3, /* the minimum itself is out of range */
     WHR_UNCERTAIN = 1 << 4, /* NAME_u95 is accepted too */
     WHR_OPTIONAL = 1 << 5,  /* a result that is left out, not null, when it was not set */
+    WHR_REPEATS = 1 << 6,   /* a result that another says too; only programs are given it */
 };
 
 struct whr_parameter {
@@ -39,7 +40,7 @@ size_t whr_help_label_length(const char *help);
 struct whr_output {
     const char *name;
     enum whr_dimension dimension;
-    unsigned flags; /* WHR_TEXT, WHR_INTEGER, WHR_OPTIONAL */
+    unsigned flags; /* WHR_TEXT, WHR_INTEGER, WHR_OPTIONAL, WHR_REPEATS */
     const char *help;
 };
 

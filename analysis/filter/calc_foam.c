@@ -49,7 +49,8 @@ static const struct whr_output outputs[] = {
     {"area_needed", WHR_AREA, 0, "area of the face that loses dp_limit at this load"},
     {"disc_diameter", WHR_LENGTH, 0, "diameter of a disc with that face"},
     {"top_hat_length", WHR_LENGTH, 0, "length of the can of a top hat with that face"},
-    {"area_for_20kPa", WHR_AREA, 0, "the face that loses 20 kPa, a car engine's usual limit"},
+    {"area_for_20kPa", WHR_AREA, WHR_REPEATS,
+     "the face that loses 20 kPa, a car engine's usual limit"},
     {NULL},
 };
 

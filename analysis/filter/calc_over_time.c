@@ -77,7 +77,8 @@ static const struct whr_output loading_outputs[] = {
     {"cake_thickness", WHR_LENGTH, 0, "the cake's greatest thickness"},
     {"clean_efficiency", WHR_DIMENSIONLESS, 0, "the part of the soot that a clean filter keeps"},
     {"mean_efficiency", WHR_DIMENSIONLESS, 0, "the part kept over the whole loading"},
-    {"load_g_L", WHR_DIMENSIONLESS, WHR_OPTIONAL, "the load as a plain number of g/L"},
+    {"load_g_L", WHR_DIMENSIONLESS, WHR_OPTIONAL | WHR_REPEATS,
+     "the load as a plain number of g/L"},
     {"trigger", WHR_DIMENSIONLESS, WHR_TEXT, "what ended it: load, dp, thickness or time"},
     {NULL},
 };

@@ -241,7 +241,8 @@ void whr_columns_notice(const struct whr_calc_options *options, const struct whr
         if (columns[i].binding.parameter && columns[i].overridden)
             whr_log(WHR_LOG_INFO, "%s: the command line overrides the column %s",
                     whr_table_origin(table), heading);
-        if (columns[i].binding.parameter || !*heading || (int)i == except || named > MAX_NAMED)
+        if (columns[i].binding.parameter || !*heading || (int)i == except || named > MAX_NAMED ||
+            strcasecmp(heading, "trial") == 0)
             continue;
         const char *meant = likely_meant(options, table, columns, heading);
         whr_buffer_printf(&unknown, "%s%s", named ? ", " : "", named < MAX_NAMED ? heading : "...");

@@ -57,13 +57,15 @@ void whr_calc_output_start(struct whr_calc_output *output)
     const struct whr_calc_options *options = output->options;
     struct whr_listing *listing = output->listing;
     output->attachments = json_array();
+    output->sentences = json_object();
     if (draws_sweep(options))
         start_curve(output);
     if (options->detail)
         return;
     for (const struct whr_output *own = options->calculator->outputs; own->name; own++) {
         struct whr_listing_column *column =
-            whr_listing_declare(listing, own->name, own->dimension, WHR_ROLE_RESULT);
+            whr_listing_declare(listing, own->name, own->dimension,
+                                own->flags & WHR_REPEATS ? WHR_ROLE_MACHINE : WHR_ROLE_RESULT);
         column->help = own->help;
         column->used = options->format == WHR_AS_CSV && !(own->flags & WHR_OPTIONAL);
     }
@@ -211,8 +213,13 @@ static void take_asides(struct whr_calc_output *output, json_t *row)
         const char *text = json_string_value(json_object_get(row, own->name));
         if (!output->several || !text || whr_text_width(text) <= LONGEST_CELL)
             continue;
-        if (output->count <= MAX_MESSAGES)
-            whr_buffer_printf(&output->notes, "case %zu: %s: %s\n", output->count, own->name, text);
+        char *sentence = whr_format("%s: %s", own->name, text);
+        if (!json_object_get(output->sentences, sentence) &&
+            json_object_size(output->sentences) < MAX_MESSAGES)
+            json_object_set_new(output->sentences, sentence, json_array());
+        json_array_append_new(json_object_get(output->sentences, sentence),
+                              json_integer((json_int_t)output->count));
+        free(sentence);
         json_object_del(row, own->name);
     }
     const char *key;
@@ -317,6 +324,21 @@ void whr_calc_output_add(struct whr_calc_output *output, struct whr_task *task,
     whr_listing_add(output->listing, task->row);
 }
 
+/* "cases 1-3, 7: " and the sentence. */
+static void print_sentence(const char *sentence, const json_t *cases)
+{
+    fputs(json_array_size(cases) > 1 ? "cases" : "case", stdout);
+    for (size_t i = 0, next; i < json_array_size(cases); i = next) {
+        json_int_t first = json_integer_value(json_array_get(cases, i)), last = first;
+        for (next = i + 1; json_integer_value(json_array_get(cases, next)) == last + 1; next++)
+            last++;
+        printf("%s %lld", i ? "," : "", first);
+        if (last > first)
+            printf("-%lld", last);
+    }
+    printf(": %s\n", sentence);
+}
+
 static void print_asides(const struct whr_calc_output *output)
 {
     for (size_t i = 0;
@@ -334,8 +356,14 @@ static void print_asides(const struct whr_calc_output *output)
         }
         whr_listing_finish(listing);
     }
+    if (json_object_size(output->sentences) > 0 || output->notes.length > 0)
+        putchar('\n');
+    const char *sentence;
+    json_t *cases;
+    json_object_foreach (output->sentences, sentence, cases)
+        print_sentence(sentence, cases);
     if (output->notes.length > 0)
-        printf("\n%s", output->notes.data);
+        fputs(output->notes.data, stdout);
     if (output->warnings > MAX_MESSAGES)
         whr_log(WHR_LOG_WARNING, "%zu more warnings; --csv and --json hold them all",
                 output->warnings - MAX_MESSAGES);
@@ -366,6 +394,7 @@ int whr_calc_output_finish(struct whr_calc_output *output)
     whr_buffer_free(&output->notes);
     whr_buffer_free(&output->drawing);
     json_decref(output->attachments);
+    json_decref(output->sentences);
     whr_series_free(output->curve);
     if (strcmp(output->complaint.code, "bad_choice") == 0)
         return whr_usage_error("%s", output->complaint.message);

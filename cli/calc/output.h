@@ -10,6 +10,7 @@ struct whr_calc_output {
     bool several; /* there is more than one case */
     size_t count, failures, warnings;
     struct whr_buffer notes;    /* for people, below the table */
+    json_t *sentences;          /* {"NAME: text": [the cases that gave it]} */
     json_t *attachments;        /* [title, rows], for people */
     struct whr_series *curve;   /* results against the swept parameter */
     struct whr_buffer drawing;  /* of a detail */

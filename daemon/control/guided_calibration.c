@@ -7,6 +7,7 @@
 #include "common/json.h"
 #include "common/json_request.h"
 #include "common/memory.h"
+#include "rig/difference.h"
 #include "rig/pipeline/rig_balance.h"
 #include "rig/trims.h"
 
@@ -39,13 +40,48 @@ static const struct action zero = {"pressure", WHR_PRESSURE, 10e3, 200,
 static const struct action match = {"temperature", WHR_TEMPERATURE, 5, 0.2,
                                     "put the sensors in one stirred bath and let them settle"};
 
+static bool differ_in_trims_alone(const struct whr_rig *one, const struct whr_rig *other)
+{
+    const char *before = whr_settings_text(one->settings),
+               *after = whr_settings_text(other->settings);
+    json_t *all = whr_rig_difference(before, after, NULL);
+    json_t *trims = whr_rig_difference(before, after, "trim");
+    bool alone = json_array_size(all) == json_array_size(trims);
+    json_decref(all);
+    json_decref(trims);
+    return alone;
+}
+
+static bool keeps_trims(const struct whr_rig *old, const struct whr_rig *rig, int signal)
+{
+    const struct whr_signal *now = &rig->signals[signal];
+    bool kept =
+        strcmp(old->signals[signal].name, now->name) == 0 && old->signals[signal].trim == now->trim;
+    for (int need = 0; kept && need < WHR_NEED_COUNT; need++)
+        kept = now->needs[need] == WHR_NO_SIGNAL || keeps_trims(old, rig, now->needs[need]);
+    return kept;
+}
+
+/* Each calibration reloads the rig, which is no break in the channels that it leaves alone. */
+static void inherit(struct averages *averages, const struct averages *previous)
+{
+    if (!differ_in_trims_alone(previous->rig, averages->rig))
+        return;
+    averages->half_ends = previous->half_ends;
+    for (size_t i = 0; i < averages->rig->signal_count; i++)
+        for (size_t half = 0; half < WHR_COUNT(averages->halves); half++)
+            if (keeps_trims(previous->rig, averages->rig, (int)i))
+                averages->halves[half][i] = previous->halves[half][i];
+}
+
 static void *start(struct whr_daemon *daemon, void *previous)
 {
-    (void)previous;
     struct averages *averages = whr_alloc(1, sizeof *averages);
     averages->rig = whr_daemon_rig(daemon);
     averages->began = whr_now();
     averages->half_ends = averages->began + HALF_WINDOW;
+    if (previous)
+        inherit(averages, previous);
     return averages;
 }
 
@@ -83,8 +119,8 @@ static bool average(const struct averages *averages, int signal, const struct ac
     whr_time wait = averages->began + 2 * (HALF_WINDOW + averages->rig->period) - whr_now();
     if (!old->count && wait > 0)
         return whr_fail(error, "not_ready",
-                        "it takes 10 s of readings after a start, a reload or another "
-                        "calibration; try again in %.0f s",
+                        "it takes 10 s of readings after a start, a reload or a "
+                        "calibration of the same channel; try again in %.0f s",
                         ceil(whr_seconds(wait)));
     if (!old->count || !middle->count || old->broken || middle->broken || new->broken)
         return whr_fail(error, "not_ready",

@@ -16,7 +16,7 @@ static json_t *describe_signal(const struct whr_rig *rig, const struct whr_signa
         whr_dimension_name(signal->dimension), "kind", whr_signal_kind_name(signal->kind), "source",
         whr_json_text(signal->source < 0 ? NULL : rig->sources[signal->source].name), "role",
         whr_rig_role(rig, signal->name, &role), "fixed", signal->fixed, "trim", signal->trim,
-        "raw_unit", whr_json_text(signal->sensor ? whr_sensor_raw_unit(signal->sensor) : NULL));
+        "raw_unit", whr_json_text(whr_signal_raw_unit(signal)));
 }
 
 static void show_rig(struct whr_request *request)

@@ -141,7 +141,8 @@ static bool make_scan(struct whr_feed *feed, struct source *source, struct whr_e
 {
     bool good = scan_file(feed, source, error);
     while (good && !source->ready && source->file && source->file->sequel)
-        good = open_file(feed, source, source->file->sequel, error) && scan_file(feed, source, error);
+        good =
+            open_file(feed, source, source->file->sequel, error) && scan_file(feed, source, error);
     return good;
 }
 

@@ -418,8 +418,8 @@ struct whr_mapping *whr_mapping_new(const struct whr_batch *batch,
     if (settings)
         whr_devices_gather(settings);
     struct whr_mapping *mapping = whr_alloc(1, sizeof *mapping);
-    *mapping = (struct whr_mapping){
-        batch, .settings = settings, .rig_keys = json_object(), json_object(), json_object()};
+    *mapping = (struct whr_mapping){batch, .settings = settings, .rig_keys = json_object(),
+                                    json_object(), json_object()};
     whr_mapping_take_files(mapping, files, count);
     bool good = map(mapping, error);
     if (options->name || !json_object_get(mapping->rig_keys, "name"))

@@ -87,7 +87,8 @@ static void put_section(struct writer *writer, const char *heading, int line, js
     end_line(writer, line);
 }
 
-/* Of a slow log it is the interval that is round: at 0.01667 Hz, frames would drift off its rows. */
+/* Of a slow log it is the interval that is round: at 0.01667 Hz, frames would drift off its rows.
+ */
 static void set_rate(json_t *keys, double rate)
 {
     char number[WHR_NUMBER_SIZE];

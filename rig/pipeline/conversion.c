@@ -46,8 +46,9 @@ static void add_block(const struct conversion *conversion, const struct whr_samp
     double values[] = {mean, fmin(low, high), fmax(low, high), hypot(mean, deviation)};
     bool whole = isfinite(low + high + mean); /* one sample out of range spoils the block */
     for (int i = 0; i < WHR_STATISTIC_COUNT; i++) {
-        struct whr_reading reading =
-            reading_of(conversion, time, samples[i].raw, whole ? values[i] : NAN);
+        double raw =
+            i == WHR_DEVIATION ? hypot(samples[WHR_MEAN].raw, samples[i].raw) : samples[i].raw;
+        struct whr_reading reading = reading_of(conversion, time, raw, whole ? values[i] : NAN);
         if (i == WHR_MEAN && whole) {
             reading.min = values[WHR_MINIMUM];
             reading.max = values[WHR_MAXIMUM];

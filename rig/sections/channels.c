@@ -333,7 +333,12 @@ void whr_rig_read_channels(struct whr_rig *rig)
             read_channel(rig, section);
     if (rig->signal_count == 0 && !whr_settings_allow_editing(rig->settings))
         whr_settings_report(rig->settings,
-                            "there is no channel; add a section such as [channel.t_ex_in]");
+                            rig->plant ? "this is a plant with no sensors. It suits 'whr balance "
+                                         "--base'; to log it, or to see what its sensors can find, "
+                                         "add a [channel.NAME] for each, with 'value = unknown' "
+                                         "until it is wired"
+                                       : "there is no channel; add a section such as "
+                                         "[channel.t_ex_in]");
     for (size_t i = 0; i < rig->signal_count; i++)
         for (int need = 0; need < WHR_NEED_COUNT; need++)
             link_need(rig, &rig->signals[i], need);

@@ -143,7 +143,8 @@ static json_t *fit_scale(const struct whr_summary *summary, size_t index, struct
     json_t *object = json_pack("{s:i}", "disturbances", (int)flow->disturbances);
     whr_json_put(object, "flow", WHR_MASS_FLOW, flow->flow);
     whr_json_put(object, "standard_error", WHR_MASS_FLOW, flow->error);
-    json_object_set_new(object, "halves_agree", check_halves(summary, index, flow, object, warnings));
+    json_object_set_new(object, "halves_agree",
+                        check_halves(summary, index, flow, object, warnings));
     if (flow->varied)
         whr_warn(warnings, "flow_changed", "%s changed during the trial; its mean is given", name);
     return object;
