@@ -45,7 +45,7 @@ static void spoil_section(const char *text, struct whr_section *section, struct 
     is_refused(whr_rig_text_remove(text, heading, NULL));
     for (size_t cursor = 0; whr_section_next_unread(section, &cursor, &key, &value); ++*keys) {
         *refusals += is_refused(whr_rig_text_set(text, heading, key, "foo"));
-        size_t pick = (size_t)whr_random_uniform(random, 0, WHR_COUNT(spoilers) + 3.0);
+        size_t pick = (size_t)(whr_random_bits(random) % (WHR_COUNT(spoilers) + 3));
         is_refused(pick < WHR_COUNT(spoilers) ? whr_rig_text_set(text, heading, key, spoilers[pick])
                                               : whr_rig_text_remove(text, heading, key));
     }

@@ -33,7 +33,8 @@ function preview({ changes, edits, warnings, summary }, trial) {
   const rows = changes.filter(({ key }) => !key.includes('_u95')).map(changeRow)
     .filter(([, before, after]) => before !== after);
   const known = trial.summary ? trial.summary.warnings.map(({ code }) => code) : [];
-  const same = changes.length > 0 ? 'Only uncertainties or last digits change.' : 'Nothing changes.';
+  const same = changes.length > 0 ? 'Only uncertainties or last digits change.'
+    : 'No result changes.';
   return [html('ul', '', edits.map((edit) => html('li', '', html('code', '', edit)))),
     rows.length > 0 ? table(['Result', '#Now', '#After'], rows) : empty(same),
     warningNotices([...warnings, ...summary.warnings.filter(({ code }) => !known.includes(code))])];
