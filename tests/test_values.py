@@ -87,7 +87,7 @@ def test_a_match_says_what_makes_it_count_and_how_long_to_wait(whrd):
         "calibrate", "match", "t_wf_in", "t_wf_out").stdout
     daemon.stop()
     daemon = whrd(rig=PUSHED.replace("2 Hz", "0.1 Hz"))
-    assert "after a start, a reload or another calibration; try again in" in daemon.whr(
+    assert "a reload or a calibration of the same channel; try again in" in daemon.whr(
         "calibrate", "match", "t_wf_in", "t_wf_out", status=1).stderr
 
 

@@ -5,7 +5,8 @@
 #include "rig/rig.h"
 
 /* The keys that say which of its device's inputs a channel reads. */
-#define WHR_CHANNEL_ADDRESS "register|channel|subdevice|field|signal|spn|source"
+#define WHR_CHANNEL_ADDRESS                                                                        \
+    "register|channel|subdevice|line|counter|field|label_in_line|signal|spn|source"
 
 void whr_rig_read_channels(struct whr_rig *rig);
 /* Refuses a value that the channel's role rules out, such as a negative flow. NaN passes. */
