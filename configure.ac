@@ -41,6 +41,9 @@ AC_CHECK_LIB([csv], [csv_parse], [ANALYSIS_LIBS="$ANALYSIS_LIBS -lcsv"],
 AC_SEARCH_LIBS([dlopen], [dl])
 AC_CHECK_PROG([PROTOC_C], [protoc-c], [protoc-c])
 AS_IF([test -z "$PROTOC_C"], [AC_MSG_ERROR([protoc-c is missing: install protobuf-c-compiler])])
+dnl It turns the manual into HTML, so it runs on the machine that builds.
+AC_CHECK_PROG([CMARK_GFM], [cmark-gfm], [cmark-gfm])
+AS_IF([test -z "$CMARK_GFM"], [AC_MSG_ERROR([cmark-gfm is missing: install cmark-gfm])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs libcmocka-dev])])
 
 AC_ARG_WITH([dygraphs],

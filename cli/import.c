@@ -221,6 +221,8 @@ static void list_trial(struct whr_listing *listing, const json_t *trial)
     json_array_foreach (json_object_get(summary, "warnings"), index, warning)
         whr_buffer_printf(&codes, "%s%s", codes.length ? " " : "",
                           json_string_value(json_object_get(warning, "code")));
+    if (json_array_size(json_object_get(summary, "warnings")) > 0)
+        whr_show_note_warning();
     json_object_set_new(row, "flags", whr_json_text(codes.data));
     whr_listing_add(listing, row);
     whr_buffer_free(&codes);

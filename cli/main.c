@@ -13,6 +13,7 @@
 #include "common/log.h"
 #include "common/terminal.h"
 #include "registry.h"
+#include "rig/manual.h"
 #include "rig/trials/recompute.h"
 
 #define DECLARE(name) extern const struct whr_command whr_command_##name;
@@ -28,6 +29,7 @@ static void print_commands(FILE *out)
     fputs("\nAll take, for what they show people:\n" WHR_UNITS_HELP, out);
     fputs("\n'whr COMMAND --help' describes one. Exit status: 0 done, 1 failed, 2 wrong usage.\n",
           out);
+    whr_point_to_manual(out, "index.md");
 }
 
 static bool is_help(const char *word)
@@ -82,6 +84,7 @@ static int run(int argc, char **argv)
     for (int i = 2; chosen->usage && i < argc; i++) {
         if (is_help(argv[i])) {
             fputs(chosen->usage, stdout);
+            whr_point_to_manual(stdout, "index.md");
             return WHR_EXIT_DONE;
         }
     }
@@ -102,5 +105,6 @@ int main(int argc, char **argv)
         whr_log(WHR_LOG_ERROR, "the output is incomplete: %s", strerror(errno));
         return WHR_EXIT_FAILED;
     }
+    whr_show_where_warnings_are();
     return status;
 }

@@ -12,6 +12,7 @@
 #include "common/terminal.h"
 #include "common/text.h"
 #include "common/timestamp.h"
+#include "rig/manual.h"
 #include "store/choice.h"
 #include "store/export/quantity.h"
 
@@ -96,8 +97,22 @@ const char *whr_show_time(const json_t *seconds)
     return whr_time_format(whr_from_seconds(json_number_value(seconds)), 0, scratch());
 }
 
+static bool warned;
+
+void whr_show_note_warning(void)
+{
+    warned = true;
+}
+
+void whr_show_where_warnings_are(void)
+{
+    if (warned)
+        whr_point_to_warnings(stderr);
+}
+
 void whr_show_warnings(const json_t *warnings)
 {
+    warned = warned || json_array_size(warnings) > 0;
     for (size_t i = 0; i < json_array_size(warnings); i++)
         printf("warning (%s): %s\n", whr_show_text(json_array_get(warnings, i), "code"),
                whr_show_text(json_array_get(warnings, i), "message"));

@@ -28,6 +28,10 @@ const char *whr_show_number(const json_t *number);
 const char *whr_show_time(const json_t *seconds);
 /* A line for each of [{code, message}]. */
 void whr_show_warnings(const json_t *warnings);
+/* Once a warning has been shown to people, by the above or as noted, whr ends by saying where in
+ * the manual to look it up. */
+void whr_show_note_warning(void);
+void whr_show_where_warnings_are(void);
 /* A balance's verdict, its likely causes, and what was inferred or is unchecked. */
 void whr_show_verdict(const json_t *summary);
 /* The channels, results and diagnosis of a trial or a span. */

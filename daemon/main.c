@@ -18,6 +18,7 @@
 #include "daemon/http/server.h"
 #include "daemon/rig_file.h"
 #include "rig/check.h"
+#include "rig/manual.h"
 #include "rig/sections/server.h"
 #include "rig/setup/confinement.h"
 #include "rig/trials/archive.h"
@@ -113,6 +114,7 @@ static void read_option(int option, struct arguments *arguments)
         break;
     case 'h':
         fputs(usage, stdout);
+        whr_point_to_manual(stdout, "index.md");
         exit(EXIT_SUCCESS);
     case 'V':
         puts("whrd " PACKAGE_VERSION);

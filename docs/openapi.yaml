@@ -7,6 +7,8 @@ info:
     unit as a suffix of the key or in `unit`, and null for what is unknown. Times are UTC seconds
     since 1970. Requests give quantities as text with a unit. Later versions may add keys.
     A change that comes after its header Whr-Deadline, or has waited 5 s, is refused as `too_old`.
+    Beside these routes, whrd serves files that never need a token: the dashboard at /, the manual
+    as /docs/manual.html, this description as /docs/openapi.yaml, and /examples/NAME.
 servers:
   - url: http://127.0.0.1:8470
 security: [{}, {token: []}]

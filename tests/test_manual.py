@@ -2,6 +2,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 
 import pytest
@@ -82,3 +83,42 @@ def test_every_link_leads_somewhere():
 def test_the_contents_list_every_page():
     contents = (ROOT / "docs/index.md").read_text()
     assert [page.name for page in PAGES[1:] if f"({page.name})" not in contents] == ["index.md"]
+
+
+def test_every_link_from_the_dashboard_leads_to_a_section():
+    """Those that its source spells out. test_manual_view.py follows the others in a browser."""
+    source = "".join(path.read_text() for path in (ROOT / "web").rglob("*.js"))
+    topics = re.findall(r"'([\w-]+\.md)#?([^']*)'", source)
+    codes = re.findall(r"(?:warningTopic\(|\bcode: )'(\w+)'", source)
+    assert topics and codes
+    topics += [("warnings.md", code) for code in codes]
+    assert [f"{page}#{anchor}" for page, anchor in topics if not (ROOT / "docs" / page).exists() or
+            anchor and anchor not in anchors(ROOT / "docs" / page)] == [], "mend these in web/"
+
+
+def test_the_dashboard_shows_no_warning_without_a_link():
+    assert [path.name for path in (ROOT / "web").rglob("*.js")
+            if re.search(r"\bnotice\([^,]*'(warning|alarm)'", path.read_text())
+            ] == ["manual.js"], "use explained() in place of notice()"
+
+
+@pytest.mark.parametrize("command, page", [
+    ("whr --help", "index.md"), ("whrd --help", "index.md"), ("whr trial --help", "index.md"),
+    ("whr model orc --help", "parameters.md"),
+    ("whr balance --set t_wf_in=20degC --set t_wf_out=99degC --set m_wf=5g/s --set afr=30 "
+     "--set t_ex_in=400degC --set t_ex_out=150degC --set m_ex=7g/s", "warnings.md")])
+def test_the_terminal_says_where_the_manual_is(command, page, tmp_path):
+    program, *arguments = command.split()
+    (tmp_path / "bin").mkdir()
+    installed = shutil.copy(BUILD / program, tmp_path / "bin")
+
+    def last_line():
+        return subprocess.run([installed, *arguments], text=True, stdout=subprocess.PIPE,
+                              stderr=subprocess.STDOUT).stdout.splitlines()[-1]
+    assert last_line().endswith("under Manual on whrd's dashboard.")
+    docs = shutil.copytree(ROOT / "docs", tmp_path / "share/doc/whrd/docs")
+    assert last_line().endswith(f"dashboard, and in {docs / page}")
+
+
+def test_the_terminal_is_silent_on_warnings_that_it_did_not_show():
+    assert whr("props", "--set", "t=60degC", "--set", "p=1bar").stderr == ""

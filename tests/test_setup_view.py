@@ -184,3 +184,24 @@ def test_a_file_from_whr_init_opens_on_setup_and_asks_for_the_token(page, whrd):
     shoot(page, "components")
     apply(page)
     assert "[component.scroll]\nkind = expander" in daemon.rig_path.read_text()
+
+
+def test_typed_text_survives_a_refresh_of_the_view(page, whrd):
+    text = "[server]\nedit_rig = yes\n"
+    page.open(whrd(rig=text), "setup?tab=text")
+    page.find("textarea")
+    # The page checks what is typed after a pause. That is put off, so the refresh comes first.
+    page.run("""const later = setTimeout;
+        document.addEventListener('input', () => { window.setTimeout = () => 0; }, true);
+        document.addEventListener('input', () => { window.setTimeout = later; });""")
+    page.find("textarea").send_keys("; typed")
+    page.run("return import('./setup/draft.js').then(({reread}) => reread())")
+    assert page.find("textarea").get_property("value") == text + "; typed"
+
+    # A change of theme or units, like a new rig, builds the whole view again.
+    page.find("textarea").send_keys(" on")
+    page.run("dispatchEvent(new Event('preferences'))")
+    page.wait_text("Not applied yet", ".setup-bar")
+    assert page.find("textarea").get_property("value") == text + "; typed on"
+    page.press("Discard")
+    page.wait(lambda: page.find("textarea").get_property("value") == text, "the file's text")

@@ -14,7 +14,7 @@ interface Part { element: HTMLElement; update?(status: Status): void; destroy?()
 /** Gives null where it does not apply to the rig. */
 type Panel = (rig: Rig, status: Status, place: Place) => Part | null;
 type View = (rig: Rig, place: Place, status: Status) => Part;
-interface Place { view: string; item: string; query: URLSearchParams }
+interface Place { view: string; item: string; section: string; query: URLSearchParams }
 
 interface Feed {
   link: 'connecting' | 'live' | 'lost' | 'stalled' | 'locked';

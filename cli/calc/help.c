@@ -4,6 +4,7 @@
 #include "cli/calc/options.h"
 #include "common/text.h"
 #include "rig/calculators.h"
+#include "rig/manual.h"
 
 #define PAGE_WIDTH 100
 #define NAME_WIDTH 22
@@ -116,6 +117,7 @@ void whr_print_calculator_help(const struct whr_calculator *calculator, bool as_
         print_entry(output->name, whr_dimension_symbol(output->dimension),
                     output->help ? output->help : "");
     puts("\nExit status: 0 done, 1 some case failed, 2 wrong usage.");
+    whr_point_to_manual(stdout, "parameters.md");
 }
 
 void whr_print_models(FILE *out)
@@ -127,4 +129,5 @@ void whr_print_models(FILE *out)
         if (whr_calculators[i]->is_model)
             fprintf(out, "  %-16s %s\n", whr_calculators[i]->name, whr_calculators[i]->summary);
     fputs("\n'whr model NAME --help' lists a model's parameters and results.\n", out);
+    whr_point_to_manual(out, "calculators.md");
 }

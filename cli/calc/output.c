@@ -8,6 +8,7 @@
 
 #include "analysis/assumptions.h"
 #include "cli/command.h"
+#include "cli/show.h"
 #include "common/json.h"
 #include "common/log.h"
 #include "common/memory.h"
@@ -183,11 +184,13 @@ static void take_messages(struct whr_calc_output *output, struct whr_task *task)
         bool noted = options->format == WHR_FOR_PEOPLE;
         if ((!noted && !options->detail) || output->warnings++ >= MAX_MESSAGES)
             continue;
-        if (noted)
+        if (noted) {
+            whr_show_note_warning();
             whr_buffer_printf(&output->notes, "%swarning (%s): %s\n", output->several ? name : "",
                               code, message);
-        else
+        } else {
             whr_log(WHR_LOG_WARNING, "%s%s (%s)", name, message, code);
+        }
     }
     json_object_set_new(task->row, "warnings", whr_json_text(all.data));
     whr_buffer_free(&all);

@@ -9,6 +9,7 @@
 
 #include "analysis/assumptions.h"
 #include "analysis/dpfhx/case.h"
+#include "cli/show.h"
 #include "common/json.h"
 #include "common/log.h"
 #include "common/memory.h"
@@ -298,6 +299,8 @@ void whr_fit_print(const struct whr_fitting *fit, const struct whr_fit_sensor_er
         printf("\nassumed: %s\n\n%s", assumptions, section);
         for (size_t i = 0; i < warnings->count; i++)
             printf("\n; warning (%s): %s\n", warnings->items[i].code, warnings->items[i].message);
+        if (warnings->count > 0)
+            whr_show_note_warning();
     }
     json_decref(assumed);
     free(section);

@@ -1,13 +1,14 @@
-/* Serves the dashboard's files from memory. */
+/* Serves the dashboard's files, the manual and the examples from memory. */
 #include "daemon/http/files.h"
 
 #include <string.h>
 
 #include "common/memory.h"
 #include "daemon/http/request.h"
+#include "rig/examples.h"
 
 /* mk/web.am lists them. */
-extern const struct whr_embedded_file whr_web_files[];
+extern const struct whr_embedded_file whr_web_files[], whr_manual_files[];
 
 static const char *media_type(const char *path)
 {
@@ -16,6 +17,7 @@ static const char *media_type(const char *path)
         {".js", "text/javascript; charset=utf-8"},
         {".css", "text/css; charset=utf-8"},
         {".svg", "image/svg+xml"},
+        {".png", "image/png"},
     };
     const char *ending = strrchr(path, '.');
     for (size_t i = 0; ending && i < WHR_COUNT(types); i++)
@@ -26,6 +28,13 @@ static const char *media_type(const char *path)
 
 const struct whr_embedded_file *whr_web_file_find(const char *path)
 {
+    static const struct {
+        const char *path;
+        const struct whr_embedded_file *files;
+    } folders[] = {{"/docs/", whr_manual_files}, {"/examples/", whr_examples}};
+    for (size_t i = 0; i < WHR_COUNT(folders); i++)
+        if (strncmp(path, folders[i].path, strlen(folders[i].path)) == 0)
+            return whr_embedded_find(folders[i].files, path + strlen(folders[i].path));
     return whr_embedded_find(whr_web_files, strcmp(path, "/") == 0 ? "/index.html" : path);
 }
 

@@ -2,8 +2,9 @@
 import { ask } from './actions.js';
 import { address, checkDownload, Refusal } from './api.js';
 import { html } from './dom.js';
+import { warningTopic } from './help.js';
 import { sentence } from './names.js';
-import { badge, field, icon, select, textInput } from './widgets.js';
+import { badge, explained, field, icon, notice, select, textInput } from './widgets.js';
 
 /** @type {Record<string, Tone>} */
 const STATE_TONES = { done: 'plain', recording: 'recording', armed: 'waiting' };
@@ -21,13 +22,15 @@ export function trialsVersion({ trial, last_trial: last, run }) {
 
 /** @param {Trial} trial */
 export function stateBadge({ state }) {
-  return badge(STATE_TONES[state] || 'warning', sentence(state));
+  return badge(STATE_TONES[state] || 'warning', sentence(state),
+    state === 'done' ? '' : warningTopic(state));
 }
 
 /** @param {Maybe<boolean>} closes */
 export function closureBadge(closes) {
   return closes != null &&
-    (closes ? badge('good', 'Accounted for') : badge('warning', 'Imbalance'));
+    (closes ? badge('good', 'Accounted for')
+    : badge('warning', 'Imbalance', warningTopic('imbalance')));
 }
 
 /**
@@ -65,7 +68,15 @@ export function readFactors(text, before = {}) {
 
 /** @param {Trial} trial */
 export function exclusionBadge({ excluded, exclusion_reason: why }) {
-  return excluded && badge('warning', why ? `Excluded: ${why}` : 'Excluded');
+  return excluded &&
+    badge('warning', why ? `Excluded: ${why}` : 'Excluded', warningTopic('excluded'));
+}
+
+/** @param {Pick<Balance, 'verdict' | 'closes'>} balance */
+export function verdictNotice({ verdict, closes }) {
+  return verdict && (closes === false
+    ? explained(warningTopic('imbalance'), 'warning', sentence(verdict))
+    : notice(closes ? 'good' : 'plain', sentence(verdict)));
 }
 
 /**

@@ -1,5 +1,6 @@
 // The page's small building blocks.
 import { fill, html, setAttributes, setText, svg } from './dom.js';
+import { manualAddress, spareWork, warningTopic } from './help.js';
 import { sentence } from './names.js';
 import { number, uncertainty, unitFor } from './units.js';
 
@@ -15,6 +16,9 @@ const ICONS = {
   model: 'M12 3 4 7.5v9l8 4.5 8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9',
   rig: 'M6 6h12v12H6zM10 10h4v4h-4zM9 2v4m6-4v4M9 18v4m6-4v4M2 9h4m-4 6h4m12-6h4m-4 6h4',
   setup: 'M20.5 6.5 17 10l-3-3 3.5-3.5a5.5 5.5 0 0 0-7 7l-7 7 3 3 7-7a5.5 5.5 0 0 0 7-7z',
+  manual: 'M12 6.5C10 5 7 4.5 3 4.5v14c4 0 7 .5 9 2 2-1.5 5-2 9-2v-14c-4 0-7 .5-9 2v14',
+  help: 'M12 2.5a9.5 9.5 0 1 0 .1 0zM9.3 9.5a2.8 2.8 0 1 1 4.2 2.4c-1 .6-1.5 1-1.5 1.8m0 3.3v.1',
+  link: 'M9 15l6-6M11 6l1-1a5 5 0 0 1 7 7l-1 1M13 18l-1 1a5 5 0 0 1-7-7l1-1',
   settings: 'M4 7h9m4 0h3M4 17h3m4 0h9M15 4.5v5M9 14.5v5',
   good: 'M5 12.5l4.5 4.5L19 7.5',
   warning: 'M12 3.5 2.5 20h19zM12 10v4m0 3v.1',
@@ -49,11 +53,24 @@ export function card(title, aside, ...children) {
 }
 
 /**
- * A state, told by shape and word as well as colour.
+ * A link to the manual: a question mark, alone or with words.
+ * @param {string} topic such as 'control.md#alarms'
+ */
+export function helpLink(topic, words = '') {
+  const label = !words && `Help: ${topic.replace(/.*#|\.md$/, '').replace(/[-_.]/g, ' ')}`;
+  return html('a', { class: words ? 'help-link' : 'help-link bare', href: manualAddress(topic),
+    onclick: spareWork, 'aria-label': label, title: label && 'Look this up in the manual' },
+  icon('help'), words);
+}
+
+/**
+ * A state, told by shape and word as well as colour. With a topic, it links to the manual.
  * @param {Tone} tone @param {string} text
  */
-export function badge(tone, text) {
-  return html('span', `badge ${tone}`, tone in ICONS && icon(tone), text);
+export function badge(tone, text, topic = '') {
+  return html(topic ? 'a' : 'span', { class: `badge ${tone}`,
+    ...topic && { href: manualAddress(topic), onclick: spareWork } },
+  tone in ICONS && icon(tone), text);
 }
 
 /** @param {Tone} tone @param {Child[]} children */
@@ -61,11 +78,21 @@ export function notice(tone, ...children) {
   return html('div', `notice ${tone}`, tone in ICONS && icon(tone), html('div', 'grow', children));
 }
 
+/**
+ * A notice that ends in a link to the manual. Every warning is one.
+ * @param {string} topic @param {Tone} tone @param {Child[]} children
+ */
+export function explained(topic, tone, ...children) {
+  const element = notice(tone, children);
+  element.append(helpLink(topic));
+  return element;
+}
+
 /** @param {Warning[]} warnings */
 export function warningNotices(warnings) {
   // The daemon's own text has the keys that a rig file takes.
-  return warnings.map(({ message }) =>
-    notice('warning', html('span', { title: message }, sentence(message))));
+  return warnings.map(({ code, message }) =>
+    explained(warningTopic(code), 'warning', html('span', { title: message }, sentence(message))));
 }
 
 /** @param {Child} label @param {Handler} onclick */
@@ -181,7 +208,10 @@ export function readout(quantity, { withUncertainty = false } = {}) {
     show(reading) {
       const { value, u95, quality = 'good' } = reading || { value: null, u95: null };
       setText(figure, number(value, unit));
-      setText(flag, (derived ? value == null && 'unknown' : QUALITY_WORDS[quality]) || '');
+      const word = (derived ? value == null && 'unknown' : QUALITY_WORDS[quality]) || '';
+      const topic = derived ? 'troubleshooting.md' : warningTopic(quality);
+      if (word !== flag.textContent)
+        fill(flag, word && html('a', { href: manualAddress(topic), onclick: spareWork }, word));
       setText(spread, value == null ? '' : uncertainty(u95, unit));
       setAttributes(element, { 'data-quality': quality });
     },

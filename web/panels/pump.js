@@ -101,7 +101,7 @@ export function pumpPanel(rig, first) {
   const aside = html('span'), why = html('p', 'muted'), warnings = html('div', 'stack');
   const showAside = region(aside, (/** @type {[Tone, string, string] | null} */ state) => {
     setText(why, state ? state[2] : '');
-    return state && badge(state[0], state[1]);
+    return state && badge(state[0], state[1], 'control.md#what-is-in-force');
   });
   const showWarnings = region(warnings, warningNotices);
   const release = button('Release to fallback', action(() =>

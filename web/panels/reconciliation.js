@@ -1,16 +1,15 @@
 // Whether the readings meet all the balances, what could explain it if not, and the best estimates.
 import { html, region } from '../lib/dom.js';
-import { sentence } from '../lib/names.js';
-import { resultOf } from '../lib/trials.js';
+import { resultOf, verdictNotice } from '../lib/trials.js';
 import { amount, signed, uncertainty, unitFor } from '../lib/units.js';
-import { card, notice, table } from '../lib/widgets.js';
+import { card, table } from '../lib/widgets.js';
 
 /** @param {Pick<Balance, 'verdict' | 'closes' | 'causes' | 'unchecked'>} report */
 function findings({ verdict, closes, causes = [], unchecked = [] }) {
   const groups = [...new Set(causes.map(({ group }) => group))]
     .map((number) => causes.filter(({ group }) => group === number));
   return [
-    verdict && notice(closes ? 'good' : closes === false ? 'warning' : 'plain', sentence(verdict)),
+    verdictNotice({ verdict, closes }),
     groups.length > 0 && [html('h3', '', 'Suspects, the likeliest first'),
       html('ol', 'suspects', groups.map((group) => html('li', '',
         group.length > 1 && html('p', 'muted', 'The balances cannot tell these apart:'),

@@ -1,11 +1,14 @@
 // The soot gauge: the filter's load, when it will be full, and how hot a regeneration would get.
 import { get } from '../lib/api.js';
 import { html, region, setText } from '../lib/dom.js';
+import { warningTopic } from '../lib/help.js';
 import { sentence, signalOf } from '../lib/names.js';
 import { loader } from '../lib/parts.js';
 import { dateAndTime, roughDuration } from '../lib/time.js';
 import { UNKNOWN, amount, unitFor } from '../lib/units.js';
-import { badge, card, facts, meter, notice, readout, warningNotices } from '../lib/widgets.js';
+import {
+  badge, card, explained, facts, meter, notice, readout, warningNotices,
+} from '../lib/widgets.js';
 
 /**
  * @typedef {{time: number, soot_load_kg_m3: number}} LastSoot
@@ -56,7 +59,8 @@ export function sootPanel(rig) {
     meter('Soot load against its limit', part || 0,
       (part || 0) >= 1 ? 'bad' : (part || 0) >= NEARLY_FULL ? 'warning' : ''));
   const showFacts = region(list, facts);
-  const showUnknown = region(unknown, (/** @type {string} */ why) => why && notice('waiting', why));
+  const showUnknown = region(unknown, (/** @type {Maybe<string>[]} */ [code, why]) =>
+    why && (code ? explained(warningTopic(code), 'waiting', why) : notice('waiting', why)));
   const showWarnings = region(warnings, warningNotices);
   const gauge = loader(() => get('filter'), (/** @type {SootGauge} */ reply) => {
     const { soot_load_kg_m3: value, load_limit_kg_m3: limit } = reply;
@@ -67,7 +71,7 @@ export function sootPanel(rig) {
     setText(share,
       percent === null ? '' : `${percent} % of the limit, ${amount(limit, unitFor(LOAD))}`);
     showFacts(describeFacts(reply));
-    showUnknown(describeUnknown(reply));
+    showUnknown([reply.reason && reply.reason.code, describeUnknown(reply)]);
     showWarnings(reply.warnings.filter(({ code }) => code !== 'soot_implausible'));
   });
   return {

@@ -40,7 +40,8 @@ export function describeState({ steady, steadiness }) {
 /** @type {Panel} */
 export function steadyPanel(rig) {
   const aside = html('span'), list = html('div', 'stack rules');
-  const showState = region(aside, (/** @type {[Tone, string]} */ state) => badge(...state));
+  const showState = region(aside, (/** @type {[Tone, string]} */ state) =>
+    badge(...state, 'steady.md'));
   const showRules = region(list, (/** @type {ReturnType<typeof describeRule>[]} */ rules) =>
     rules.length === 0 ? empty('No rule can be judged.') : rules.map((rule) =>
       html('div', rule.met ? 'met' : 'unmet',

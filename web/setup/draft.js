@@ -1,11 +1,17 @@
 // The rig file and the draft of its next version. Both outlast the view's rebuilding.
 import { get, send } from '../lib/api.js';
 
-/** @type {{file: RigFile | null, draft: Draft | null, onchange: () => void}} */
-export const setup = { file: null, draft: null, onchange() {} };
+/**
+ * `typed` is the text editor's text, until the daemon has read it into a draft.
+ * @type {{file: RigFile | null, draft: Draft | null, typed: string | null, onchange: () => void}}
+ */
+export const setup = { file: null, draft: null, typed: null, onchange() {} };
+
+/** @param {Draft} draft */
+export const latestText = (draft) => setup.typed === null ? draft.text : setup.typed;
 
 export function isChanged() {
-  return Boolean(setup.file && setup.draft && setup.draft.text !== setup.file.text);
+  return Boolean(setup.file && setup.draft && latestText(setup.draft) !== setup.file.text);
 }
 
 /**
@@ -27,8 +33,7 @@ export function asWritten(message) {
 
 /** @param {Draft} draft */
 export function keep(draft) {
-  setup.draft = draft;
-  setup.onchange();
+  Object.assign(setup, { draft, typed: null }).onchange();
 }
 
 /** Starts again from the file. */
@@ -37,6 +42,11 @@ export async function reread() {
   const file = await get('rig/file');
   const draft = file.editable ? await tryDraft(file.text) : null;
   Object.assign(setup, { file, draft }).onchange();
+}
+
+export function discard() {
+  setup.typed = null;
+  return reread();
 }
 
 /** @param {Draft} draft @param {string} heading */

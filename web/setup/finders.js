@@ -3,7 +3,7 @@ import { signedIn } from '../lib/actions.js';
 import { reason, send } from '../lib/api.js';
 import { fill, html, region } from '../lib/dom.js';
 import { sentence } from '../lib/names.js';
-import { button, field, notice, select, table } from '../lib/widgets.js';
+import { button, explained, field, notice, select, table } from '../lib/widgets.js';
 
 /** @type {Record<string, string>} */
 const TITLES = { identify: 'Identify', registers: 'Show registers', protocols: 'Try protocols' };
@@ -74,7 +74,9 @@ export function finderPanel(request, onvalues, onchannel) {
       const found = await signedIn(async () => send('POST', 'rig/find',
         { ...await request(), finder, ...span }));
       fill(result, found.registers ? registerTable(found.registers, onchannel)
-        : notice(found.offers && !found.offers.length ? 'warning' : 'good', found.message),
+        : found.offers && !found.offers.length
+          ? explained('troubleshooting.md', 'warning', found.message)
+          : notice('good', found.message),
       found.offers && html('div', 'toolbar', found.offers.map(({ message, values }) =>
         button(`Use: ${message}`, () => {
           onvalues(values);

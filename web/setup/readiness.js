@@ -2,10 +2,12 @@
 import { reason, send } from '../lib/api.js';
 import { fill, html } from '../lib/dom.js';
 import { feed } from '../lib/feed.js';
+import { warningTopic } from '../lib/help.js';
 import { labelOf, sentence, valueOf } from '../lib/names.js';
 import { amount, number, typedQuantity, uncertainty, unitFor } from '../lib/units.js';
-import { card, empty, field, icon, meter, notice, textInput, warningNotices }
-  from '../lib/widgets.js';
+import {
+  card, empty, explained, field, helpLink, icon, meter, notice, textInput, warningNotices,
+} from '../lib/widgets.js';
 import { opener } from './sections.js';
 
 const RESULTS = [['q_ex', 'W'], ['q_wf', 'W'], ['closure', '']];
@@ -68,7 +70,8 @@ function expectation(balance) {
   const unstated = (balance.unstated || []).join(', ');
   return [html('div', 'keys', resultsOf(balance).map((result) => expected(balance, result))),
     html('p', 'label', 'The intervals hold 95 %. The bars are shares of the variance.'),
-    unstated && notice('warning', sentence(`for want of an accuracy, this leaves out ${unstated}`)),
+    unstated && explained(warningTopic('uncertainty_incomplete'), 'warning',
+      sentence(`for want of an accuracy, this leaves out ${unstated}`)),
     warningNotices(balance.warnings.filter(({ code }) => !/imbalance|uncertainty/.test(code)))];
 }
 
@@ -100,7 +103,7 @@ export function previewCard(draft) {
     }
   }
 
-  return card('Uncertainty to expect', null, inputs.length === 0
+  return card('Uncertainty to expect', helpLink('uncertainty.md'), inputs.length === 0
     ? empty('This needs the exhaust’s and the working fluid’s temperatures as channels.')
     : html('form', { class: 'stack', onsubmit, oninput: () => fill(result) },
       html('p', 'muted', 'Type the point that you plan to run, to see which sensor will limit it.'),

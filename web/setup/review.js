@@ -2,7 +2,7 @@
 import { ask } from '../lib/actions.js';
 import { send } from '../lib/api.js';
 import { html } from '../lib/dom.js';
-import { notice } from '../lib/widgets.js';
+import { explained } from '../lib/widgets.js';
 import { reread, setup } from './draft.js';
 
 const CONTEXT_LINES = 2;
@@ -65,11 +65,11 @@ function differenceView(old, next) {
 export async function review(draft, title) {
   const file = /** @type {RigFile} */ (setup.file), moves = draft.outputs.length > 0;
   const applied = await ask(title, moves ? 'Apply, and let outputs move' : 'Apply', [
-    moves && notice('warning', html('strong', '', 'This can move an output.'),
+    moves && explained('control.md', 'warning', html('strong', '', 'This can move an output.'),
       draft.outputs.map((effect) => html('p', '', effect))),
     !file.applied &&
-      notice('warning', 'The file was edited by hand, and that applies too. In all: ',
-        draft.changes.join('; ')),
+      explained('set-up.md', 'warning',
+        'The file was edited by hand, and that applies too. In all: ', draft.changes.join('; ')),
     differenceView(file.text, draft.text),
   ], () => send('PUT', 'rig/file', { text: draft.text, version: file.version }));
   if (!applied) return '';

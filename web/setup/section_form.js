@@ -1,8 +1,9 @@
 // The form for any section. The daemon's parser tries each change, and says which keys follow.
 import { action, openDialog } from '../lib/actions.js';
 import { get, reason } from '../lib/api.js';
-import { fill, html, setText } from '../lib/dom.js';
-import { button, field, notice, segments, textInput } from '../lib/widgets.js';
+import { fill, html, region, setText } from '../lib/dom.js';
+import { keysTopic } from '../lib/help.js';
+import { button, explained, field, helpLink, notice, segments, textInput } from '../lib/widgets.js';
 import { asWritten, holdsPlace, keep, lackingRoles, remarksOn, sectionOf, setup,
   tryDraft } from './draft.js';
 import { finderPanel } from './finders.js';
@@ -148,6 +149,9 @@ function formHead(base, kind, name, sources) {
     html('div', 'field source', html('span', 'label', 'source'), sources));
 }
 
+/** @param {string} topic */
+const keysLink = (topic) => helpLink(topic, 'These keys in the manual');
+
 /**
  * Opens the form of a section, which need not be in the draft yet.
  * @param {string} heading "pump" or "channel.t_ex_in"; "channel." for one that has no name yet
@@ -165,6 +169,7 @@ export async function openSection(heading, given = {}) {
     list: 'roles', oninput: () => refreshSoon(TYPING_MS) });
   const remarks = html('div', { class: 'stack', role: 'alert' });
   const confirm = html('button', { type: 'submit', class: 'primary' }, 'Keep');
+  const help = html('span', 'row'), showHelp = region(help, keysLink);
   let timer = 0, asked = 0, insisted = '', tried = false;
 
   const nameNow = () => name.value.trim() || 'unnamed';
@@ -188,11 +193,13 @@ export async function openSection(heading, given = {}) {
     const keyOf = (/** @type {Remark} */ { line }) =>
       lines[Number(line) - 1].split(/[=:]/)[0].trim();
     fields.show(keys, (key) => mistakes.filter((each) => keyOf(each) === key));
+    const topic = keysTopic(kind, section.driver);
     const general = mistakes.filter((each) => !keys.some((key) => key.name === keyOf(each)));
     fill(remarks, general.map(({ message }) => notice(tried || old ? 'bad' : 'plain',
       asWritten(message))),
-    remarksOn(draft, draft.warnings, section).map(({ message }) => notice('warning',
-      asWritten(message))));
+    remarksOn(draft, draft.warnings, section).map(({ message }) =>
+      explained(topic, 'warning', asWritten(message))));
+    showHelp(topic);
     finders.show(section.finders || []);
   }
 
@@ -242,7 +249,7 @@ export async function openSection(heading, given = {}) {
   await refresh();
   const form = html('form', { class: 'stack', onsubmit: action(async () => void await save()) },
     formHead(base, kind, named && name, segments('Source', SOURCES, source, chooseSource).element),
-    fields.element, remarks, finders.element,
+    fields.element, help, remarks, finders.element,
     html('div', 'row end', old && button('Remove', action(async () => {
       keep(await tryDraft(base.text, [{ section: old.heading, remove: true }]));
       dialog.close();

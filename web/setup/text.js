@@ -2,8 +2,8 @@
 import { toast } from '../lib/actions.js';
 import { reason } from '../lib/api.js';
 import { fill, html } from '../lib/dom.js';
-import { card } from '../lib/widgets.js';
-import { asWritten, keep, setup, tryDraft } from './draft.js';
+import { card, helpLink } from '../lib/widgets.js';
+import { asWritten, keep, latestText, setup, tryDraft } from './draft.js';
 
 const TYPING_MS = 350;
 
@@ -33,7 +33,7 @@ export function textEditor(first) {
     const text = area.value;
     try {
       const draft = await tryDraft(text);
-      if (text !== area.value) return;
+      if (text !== setup.typed) return;
       known = draft;
       keep(draft);
     } catch (error) {
@@ -43,22 +43,23 @@ export function textEditor(first) {
 
   function oninput() {
     clearTimeout(timer);
+    setup.typed = area.value;
     drawLines();
     timer = setTimeout(() => (checking = check()), TYPING_MS);
   }
 
-  area.value = first.text;
+  area.value = latestText(first);
+  if (setup.typed !== null) oninput();
   drawLines();
   return {
-    element: card('Rig file', html('code', '', (setup.file && setup.file.path) ||
-      'kept until the demo stops'),
+    element: card('Rig file', html('span', 'row', html('code', '',
+      (setup.file && setup.file.path) || 'kept until the demo stops'), helpLink('rig-file.md')),
     html('div', 'editor', gutter, area)),
     /** Resolves once the draft has all that was typed. */
-    settle: async () => (area.value === known.text ? checking : check()),
+    settle: async () => (setup.typed === null ? checking : check()),
     /** @param {Draft} draft */
     show(draft) {
-      // The same text read again must not undo what is being typed.
-      if (draft.text !== known.text) area.value = draft.text;
+      if (area.value !== latestText(draft)) area.value = latestText(draft);
       known = draft;
       drawLines();
     },

@@ -3,9 +3,10 @@ import { action, ask, openDialog } from '../lib/actions.js';
 import { send } from '../lib/api.js';
 import { html, region } from '../lib/dom.js';
 import { feed } from '../lib/feed.js';
+import { warningTopic } from '../lib/help.js';
 import { isUsualName, sentence } from '../lib/names.js';
 import { timeOfDay } from '../lib/time.js';
-import { button, empty, field, icon, notice, select } from '../lib/widgets.js';
+import { button, empty, field, helpLink, icon, select, warningNotices } from '../lib/widgets.js';
 import { titleOf } from '../lib/words.js';
 
 const SHELF_TIMES = ['5 min', '15 min', '1 h', '4 h', '8 h'].map((time) => [time, time]);
@@ -56,7 +57,7 @@ export function troublesOf(status) {
     reading.quality === 'fault' && isUsualName(name) && !sensors.includes(name));
   const deviceFailed = lost.length > 0 || named.some(Boolean);
   return [...status.store.warnings,
-    ...lost.map(({ name }) => ({ code: 'lost',
+    ...lost.map(({ name }) => ({ code: 'fault',
       message: `device ${name} does not answer; check its power and its cable` })),
     ...[...status.warnings, ...status.pump ? status.pump.warnings : []].filter(({ code }) =>
       code === 'frozen' || code === 'exhaust_doubted'),
@@ -117,7 +118,8 @@ export function alarmRow(cause, detailed = false) {
         html('li', '', html('strong', '', titleOf(alarm.name)), ' ',
           [sentence(alarm.message || ''), alarm.advice].filter(Boolean).join('. '), ' ',
           alarm.first && html('span', 'first-out', 'First out'))))),
-    html('div', 'row tight', acknowledgeButton([cause], 'Acknowledge'), shelfButton(cause)));
+    html('div', 'row tight', helpLink(own ? 'control.md#alarms' : warningTopic('fault')),
+      acknowledgeButton([cause], 'Acknowledge'), shelfButton(cause)));
 }
 
 /** @type {(() => void) | null} */
@@ -128,7 +130,7 @@ export function openAlarmList() {
   const show = region(body, (/** @type {[Cause[], Warning[]]} */ [causes, troubles]) => [
     causes.length === 0 && empty('No alarm is in force.'),
     causes.map((cause) => alarmRow(cause, true)),
-    troubles.map(({ message }) => notice('warning', sentence(message))),
+    warningNotices(troubles),
     html('div', 'row end', acknowledgeButton(causes, 'Acknowledge all'))]);
   updateList = () => show([causesOf(visibleStatus(), true), troublesOf(visibleStatus())]);
   updateList();

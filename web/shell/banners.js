@@ -1,9 +1,10 @@
 // What must be seen from every view: a lost connection, the most urgent alarms, and other trouble.
 import { html, region } from '../lib/dom.js';
 import { feed } from '../lib/feed.js';
+import { warningTopic } from '../lib/help.js';
 import { sentence } from '../lib/names.js';
 import { timeOfDay } from '../lib/time.js';
-import { button, notice } from '../lib/widgets.js';
+import { button, explained } from '../lib/widgets.js';
 import { acknowledgeButton, alarmRow, causesOf, openAlarmList, troublesOf } from './alarm_list.js';
 
 /** More would push the controls off a laptop's screen just when they are needed. */
@@ -28,7 +29,7 @@ function alarmBanners(causes) {
 
 /** @param {Warning[]} troubles */
 function troubleBanner([first, ...rest]) {
-  const element = first && notice('warning', sentence(first.message));
+  const element = first && explained(warningTopic(first.code), 'warning', sentence(first.message));
   if (rest.length) element.append(button(`${rest.length} more…`, openAlarmList, 'quiet'));
   return element;
 }
@@ -37,7 +38,7 @@ export function banners() {
   const [link, alarms, other] = ['link-trouble', 'alarms', 'other-trouble'].map((id) =>
     html('div', { id, role: 'alert', class: 'banners' }));
   const showLink = region(link, (/** @type {string[] | null} */ words) =>
-    words && notice('alarm', html('strong', '', words[0]), words[1]));
+    words && explained('troubleshooting.md', 'alarm', html('strong', '', words[0]), words[1]));
   const showAlarms = region(alarms, alarmBanners), showOther = region(other, troubleBanner);
   return {
     link,

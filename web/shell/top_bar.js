@@ -1,11 +1,11 @@
 // The rig's name, the views, the state of the connection, and the settings.
 import { openDialog, signIn, signOut, action } from '../lib/actions.js';
-import { html, region, setAttributes, setText } from '../lib/dom.js';
+import { fill, html, region, setAttributes, setText } from '../lib/dom.js';
 import { feed } from '../lib/feed.js';
 import { sentence } from '../lib/names.js';
 import { choices, preference, setPreference } from '../lib/preferences.js';
 import { timeOfDay } from '../lib/time.js';
-import { badge, button, icon, iconButton, segments } from '../lib/widgets.js';
+import { badge, button, helpLink, icon, iconButton, segments } from '../lib/widgets.js';
 import { alarmCount } from './alarm_list.js';
 import { soundSwitch } from './sound.js';
 
@@ -39,27 +39,31 @@ export function topBar(tabs) {
   const count = alarmCount(), sound = soundSwitch();
   const link = html('span', { class: 'link', role: 'status' }), clock = html('span', 'clock');
   const showLabels = region(labels, (/** @type {string[]} */ words) =>
-    words.map((word) => badge('simulated', word)));
+    words.map((word) => badge('simulated', word,
+      word === 'Replay' ? 'import.md' : 'simulator.md')));
   const showAccount = region(account, (/** @type {boolean} */ offer) =>
     offer && button('Sign in', () => signIn('may_change')));
+  const help = html('span', 'row');
   let viewTitle = '';
 
   return {
     element: html('div', 'top-bar',
       html('img', { src: 'favicon.svg', alt: 'whrd', width: 28, height: 28 }), rigName, labels,
       html('nav', { 'aria-label': 'Views' }, links),
-      html('span', 'row state', count.element, sound.element, link, clock, account,
+      html('span', 'row state', count.element, sound.element, link, clock, account, help,
         iconButton('settings', 'Settings', openSettings))),
 
-    /** @param {string} view */
-    select(view) {
+    /** @param {string} view @param {string} topic its place in the manual */
+    select(view, topic) {
+      fill(help, helpLink(topic));
       tabs.forEach(([name, title], i) => {
         setAttributes(links[i], { 'aria-current': name === view && 'page' });
         if (name === view) viewTitle = title;
       });
     },
 
-    update() {
+    /** @param {string} subject what the view shows, for the window's title */
+    update(subject) {
       const { status, session } = feed;
       const live = feed.link === 'live' ? status : null;
       setText(rigName, (status && status.name) || 'whrd');
@@ -72,7 +76,8 @@ export function topBar(tabs) {
       setText(clock, live ? timeOfDay(live.time) : '');
       count.update();
       sound.update();
-      const title = `${status && status.alarms.length ? '⚠ ' : ''}${viewTitle} · ` +
+      const title = `${status && status.alarms.length ? '⚠ ' : ''}` +
+        `${subject && `${subject} · `}${viewTitle} · ` +
         `${status && status.name ? `${status.name} · ` : ''}whrd`;
       if (document.title !== title) document.title = title;
     },

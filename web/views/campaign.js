@@ -149,7 +149,7 @@ export function campaignView(_rig, { query }) {
   }, (/** @type {CampaignNames} */ names) => {
     asked = names.trials.length > 0 ? questions(names, choice) : [];
     fill(count, html('span', 'muted', `${names.trials.length} chosen`),
-      names.simulated && badge('simulated', 'Simulated'),
+      names.simulated && badge('simulated', 'Simulated', 'simulator.md'),
       html('a', { href: address('export', { ...chosen(), format: 'html' }), download: true },
         'Download the report'));
     fill(notices, warningNotices(names.warnings),

@@ -8,7 +8,7 @@ import { loader } from '../lib/parts.js';
 import { dateAndTime } from '../lib/time.js';
 import { trialsVersion } from '../lib/trials.js';
 import {
-  badge, button, card, empty, field, notice, table, warningNotices,
+  badge, button, card, empty, explained, field, helpLink, table, warningNotices,
 } from '../lib/widgets.js';
 
 const MOST_TRIALS = 200;
@@ -46,7 +46,7 @@ async function adopt(fit) {
   const draft = await send('POST', 'rig/draft', { text, edits });
   if (draft.mistakes.length > 0) throw new Refusal(sentence(draft.mistakes[0].message));
   if (await ask('Adopt the fit', 'Change the rig file', [
-    fit.simulated && notice('warning', 'This fit is of simulated trials.'),
+    fit.simulated && explained('simulator.md', 'warning', 'This fit is of simulated trials.'),
     html('ul', '', draft.changes.map((change) => html('li', '', html('code', '', change))))],
   () => send('PUT', 'rig/file', { text: draft.text, version }))) {
     setTimeout(() => toast('good', 'The live model now uses the fit.'));
@@ -57,7 +57,8 @@ async function adopt(fit) {
 function resultOf(fit) {
   /** @param {Maybe<number>} rms */
   const percent = (rms) => rms == null ? '—' : `${(100 * rms).toFixed(1)} %`;
-  return [fit.simulated && html('div', 'row', badge('simulated', 'Simulated')),
+  return [
+    fit.simulated && html('div', 'row', badge('simulated', 'Simulated', 'simulator.md')),
     warningNotices(fit.warnings),
     html('div', 'columns',
       table(['Parameter', '#Value', '#± 95 %', 'Unit'], fit.parameters.map(
@@ -98,7 +99,8 @@ export function fitCard() {
       { trial: [...chosen], fit: names.join(), set: geometry.read() })));
   });
   return {
-    element: card('Fit the exchanger’s model', null, html('div', 'stack', trials.problem,
+    element: card('Fit the exchanger’s model', helpLink('fit.md'), html('div', 'stack',
+      trials.problem,
       html('div', 'columns', html('div', 'stack', html('h3', '', 'Steady trials'), list),
         html('div', 'stack', html('h3', '', 'Parameters'),
           html('div', '', PARAMETERS.map(([, label], i) => html('label', 'row', boxes[i], label))),

@@ -103,7 +103,7 @@ class History {
     this.presets = segments('Span', PRESETS, this.following ? `${length}` : '',
       (value) => this.move({ from: this.now - Number(value), to: this.now }, true));
     this.spanButton = button('', () => this.askSpan(), 'quiet');
-    this.simulated = badge('simulated', 'Simulated data');
+    this.simulated = badge('simulated', 'Simulated data', 'simulator.md');
     this.selectionText = html('span', 'grow');
     this.zoomButton = button('Zoom in', () => this.selection && this.move(this.selection));
     this.strips.strips.forEach((strip) => addGestures(strip, this));

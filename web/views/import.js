@@ -4,7 +4,7 @@ import { reason, Refusal, send } from '../lib/api.js';
 import { fill, html } from '../lib/dom.js';
 import { progressBar, settingsBox } from '../lib/jobs.js';
 import { dataSize } from '../lib/units.js';
-import { button, card, field, notice, textInput } from '../lib/widgets.js';
+import { button, card, explained, field, helpLink, notice, textInput } from '../lib/widgets.js';
 import { fileSection, mappings } from './import_files.js';
 
 const ROLES = ['t_ex_in', 't_ex_out', 't_wf_in', 't_wf_out', 'm_ex', 'm_wf', 'v_wf', 'supply_mass',
@@ -52,11 +52,12 @@ function optionFields(options) {
  */
 function outcomeNotices({ trials, runs, skipped, warnings }) {
   const links = trials.map((id) => [' ', html('a', { href: `#/trials/${id}` }, `Trial ${id}`)]);
-  const notes = warnings.map((message) => notice('warning', inPageWords(message)));
+  const notes = warnings.map((message) => explained('import.md', 'warning', inPageWords(message)));
   if (runs.length === 0) return notice('plain', `Nothing was added: it is run ${skipped} already.`);
   if (trials.length === 0) {
-    return [notice('warning', 'The readings were imported, but no span was steady for long ',
-      'enough to be a trial. Mark one out in History, or import again as one trial.'), notes];
+    return [explained('steady.md', 'warning',
+      'The readings were imported, but no span was steady for long enough to be a trial. ',
+      'Mark one out in History, or import again as one trial.'), notes];
   }
   return [notice('good', `Imported ${trials.length} trial${trials.length > 1 ? 's' : ''}:`, links),
     notes];
@@ -142,7 +143,7 @@ function createCard(rig) {
     try {
       await signedIn(work);
     } catch (error) {
-      fill(outcome, notice('bad', inPageWords(reason(error))));
+      fill(outcome, explained('import.md', 'bad', inPageWords(reason(error))));
     } finally {
       progress.show('');
       busy = false;
@@ -190,8 +191,8 @@ function createCard(rig) {
   });
   const roles = new Set([...ROLES, ...rig.signals.filter(({ kind }) => kind === 'measured')
     .map(({ name }) => name)]);
-  return card('Import logs', null, html('div', 'stack', dropZone(take), form, progress.element,
-    outcome,
+  return card('Import logs', helpLink('import.md'), html('div', 'stack', dropZone(take), form,
+    progress.element, outcome,
     html('datalist', { id: 'roles' }, [...roles].map((value) => html('option', { value })))));
 }
 

@@ -1,8 +1,9 @@
 // How each uploaded file was read, and the names that the user gives its columns.
 import { html } from '../lib/dom.js';
+import { warningTopic } from '../lib/help.js';
 import { sentence } from '../lib/names.js';
 import { dateAndTime, stopwatch } from '../lib/time.js';
-import { badge, facts, notice, table, textInput } from '../lib/widgets.js';
+import { badge, explained, facts, table, textInput } from '../lib/widgets.js';
 
 /**
  * @typedef {object} Column
@@ -59,7 +60,7 @@ function columnRow(file, column, choices) {
     keep();
   } }, `Use ${likely}`);
   return [column.name, figure(column.min), figure(column.mean), figure(column.max),
-    column.faults > 0 && badge('warning', `${column.faults} faulty`), unit,
+    column.faults > 0 && badge('warning', `${column.faults} faulty`, warningTopic('fault')), unit,
     html('span', 'row', name, offer)];
 }
 
@@ -81,11 +82,12 @@ export function fileSection(file, choices, reword) {
     .map(([key, value]) => [sentence(key.replace(/_/g, ' ')),
       Array.isArray(value) ? value.join(', ') : String(value)]);
   return html('div', 'stack', html('h3', '', file.file),
-    file.error ? notice('bad', reword(file.error.message)) : [
+    file.error ? explained('log-layouts.md', 'bad', reword(file.error.message)) : [
       html('details', '', html('summary', '',
         `Read as ${file.format}: ${columns.length} columns of numbers`,
         columns.length > 0 && `, ${spanOf(columns[0])}`), facts(reading)),
-      (file.warnings || []).map(({ message }) => notice('warning', reword(message))),
+      (file.warnings || []).map(({ code, message }) =>
+        explained(warningTopic(code), 'warning', reword(message))),
       table(['Column', '~#Least', '#Mean', '~#Most', '~Faults', 'Unit', 'Role or name'],
         columns.map((column) => columnRow(file, column, choices)))]);
 }

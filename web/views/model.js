@@ -4,11 +4,12 @@ import { xyPlot } from '../charts/plot.js';
 import { profilePlots } from '../charts/profiles.js';
 import { get } from '../lib/api.js';
 import { html, setText } from '../lib/dom.js';
+import { keysTopic, warningTopic } from '../lib/help.js';
 import { signalOf, valueOf } from '../lib/names.js';
 import { loader, together } from '../lib/parts.js';
 import { remember } from '../lib/place.js';
 import { amount, unitFor } from '../lib/units.js';
-import { badge, card, field, notice } from '../lib/widgets.js';
+import { badge, card, explained, field } from '../lib/widgets.js';
 import { whatIf } from './what_if.js';
 
 const REFRESH_MS = 2000;
@@ -34,7 +35,8 @@ function fieldsPart(query) {
       along = Number(slider.value);
       source.reload();
     }, onchange: () => remember({ along }) });
-  const waiting = notice('waiting', 'The model is waiting for its inputs.');
+  const waiting = explained(warningTopic('model_waiting'), 'waiting',
+    'The model is waiting for its inputs.');
   const cards = html('div', 'columns fields perishable',
     card('Cross-section of the core', badge('plain', 'Model'),
       html('div', 'stack', map.element, field(position, slider))),
@@ -64,7 +66,7 @@ function fieldsPart(query) {
 
 /** @type {View} */
 export function modelView(rig, { query }) {
-  const absent = { element: notice('plain',
+  const absent = { element: explained(keysTopic('exchanger'), 'plain',
     'Add an [exchanger] section to the rig file to see the temperatures inside it.') };
   return together('stack', [signalOf(rig, 'q_model') ? fieldsPart(query) : absent, whatIf(query)]);
 }

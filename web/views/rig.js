@@ -20,9 +20,9 @@ const TONES = {
   acknowledged: 'warning', latched: 'warning', warning: 'warning', unknown: 'plain',
 };
 
-/** @param {string} state */
-const stateBadge = (state) => badge(TONES[state] || 'bad',
-  state === 'ok' ? 'Logging' : sentence(state));
+/** @param {string} state @param {string} topic in the manual */
+const stateBadge = (state, topic) => badge(TONES[state] || 'bad',
+  state === 'ok' ? 'Logging' : sentence(state), topic);
 
 /** @returns {Part} */
 function devicesPart() {
@@ -30,7 +30,8 @@ function devicesPart() {
   const show = region(body, (/** @type {Device[]} */ devices) => devices.length === 0
     ? empty('This rig polls no devices.')
     : table(['Device', 'State', '~Driver', '#Rate', '~#Scans', '~#Missed', '#Errors', 'Last error'],
-      devices.map((device) => [html('strong', '', device.name), stateBadge(device.state),
+      devices.map((device) => [html('strong', '', device.name),
+        stateBadge(device.state, 'devices.md'),
         [device.driver, ' ', html('code', '', device.address)], `${device.rate_Hz} Hz`,
         `${device.scans}`, `${device.missed}`, `${device.errors}`,
         html('div', device.errors || Object.keys(device.faults).length ? 'wrap' : '',
@@ -47,7 +48,8 @@ function devicesPart() {
 /** @returns {Part} */
 function storePart() {
   const aside = html('span'), body = html('div');
-  const showState = region(aside, stateBadge), showFacts = region(body, facts);
+  const showState = region(aside, (/** @type {string} */ state) => stateBadge(state, 'storage.md'));
+  const showFacts = region(body, facts);
   return {
     element: card('Database and disk', aside, body),
     update({ store, outdated }) {
@@ -106,7 +108,8 @@ function alarmsPart(rig) {
       html('span', 'wrap', titleOf(alarm.name)),
       html('span', 'wrap', `${capital(wordsFor(alarm.channel))} ${limitsOf(rig, alarm)}`),
       capital(alarm.priority),
-      [stateBadge(alarm.state), alarm.shelved_until != null && badge('plain', 'Shelved')]]))));
+      [stateBadge(alarm.state, 'control.md#alarms'),
+        alarm.shelved_until != null && badge('plain', 'Shelved')]]))));
   return {
     element: card('Alarms', null, source.problem, body),
     update: ({ alarms }) => source.keepFresh(alarms.map(({ state }) => state).join(), REFRESH_MS),

@@ -3,9 +3,12 @@ import { action, signIn } from '../lib/actions.js';
 import { get, reason, Refusal } from '../lib/api.js';
 import { fill, html } from '../lib/dom.js';
 import { feed } from '../lib/feed.js';
+import { keysTopic } from '../lib/help.js';
 import { remember } from '../lib/place.js';
-import { button, empty, notice, segments } from '../lib/widgets.js';
-import { asWritten, isChanged, reread, sectionAt, setup, tryDraft } from '../setup/draft.js';
+import { button, empty, explained, notice, segments } from '../lib/widgets.js';
+import {
+  asWritten, discard, isChanged, reread, sectionAt, setup, tryDraft,
+} from '../setup/draft.js';
 import { checklistCard, previewCard } from '../setup/readiness.js';
 import { review } from '../setup/review.js';
 import { instruments, opener, sectionCards } from '../setup/sections.js';
@@ -46,7 +49,8 @@ function partFor(tab, draft, rig) {
 
 /** @param {RigFile} file */
 function readOnly({ text }) {
-  return [notice('plain', 'This rig is changed in its file. To change it here, put ',
+  return [explained('set-up.md', 'plain',
+    'This rig is changed in its file. To change it here, put ',
     html('strong', '', 'edit_rig = yes'),
     ' under [server] in that file and restart whrd. For the installed service, run ',
     html('strong', '', 'sudo whrd-allow-setup'), '.'), html('pre', 'card', text)];
@@ -74,9 +78,11 @@ export function setupView(rig, { query }) {
   function remarkNotices(draft, tone, list) {
     return [list.slice(0, REMARKS_SHOWN).map(({ line, message }) => {
       const section = sectionAt(draft, line), shown = editor;
-      return notice(tone, line && (shown ? button(`Line ${line}`, () => shown.goTo(line), 'quiet')
+      const known = section && draft.kinds.some(({ kind }) => kind === section.kind);
+      return explained(known ? keysTopic(section.kind, section.driver) : 'rig-keys.md', tone,
+        line && (shown ? button(`Line ${line}`, () => shown.goTo(line), 'quiet')
         : section && opener(`[${section.heading}]`, section.heading, 'quiet')), ' ',
-      asWritten(message));
+        asWritten(message));
     }), list.length > REMARKS_SHOWN &&
       html('p', 'muted', `and ${list.length - REMARKS_SHOWN} more`)];
   }
@@ -92,7 +98,7 @@ export function setupView(rig, { query }) {
     fill(actions, html('span', { class: 'muted spare', role: 'status' }, count
       ? `${count} mistake${count > 1 ? 's' : ''} to mend`
       : changed ? 'Not applied yet' : 'The rig runs with these settings'),
-    isChanged() ? button('Discard', action(reread)) : previous !== null &&
+    isChanged() ? button('Discard', action(discard)) : previous !== null &&
       button('Undo',
         action(async () => review(await tryDraft(previous), 'Undo the last change?'))), apply);
   }

@@ -68,7 +68,7 @@ function heading(trial, changed) {
   return html('div', 'toolbar',
     html('div', 'grow trial-heading',
       html('div', 'row', html('h2', '', trial.name), trial.state !== 'done' && stateBadge(trial),
-        trial.simulated && badge('simulated', 'Simulated'),
+        trial.simulated && badge('simulated', 'Simulated', 'simulator.md'),
         exclusionBadge(trial),
         (trial.results || []).length > 1 && badge('plain', 'Reanalysed'),
         [...factorTexts(trial), ...trial.tags || []].map((tag) => badge('plain', tag))),

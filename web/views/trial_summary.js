@@ -1,11 +1,11 @@
 // The cards that set out a trial's summary.
 import { html } from '../lib/dom.js';
 import { assumptionsOf, labelOf, sentence } from '../lib/names.js';
-import { resultOf } from '../lib/trials.js';
+import { resultOf, verdictNotice } from '../lib/trials.js';
 import { trialPlant, trialResults } from '../lib/plant.js';
 import { amount, difference, fineAmount, number, PERCENT, unitFor } from '../lib/units.js';
 import {
-  card, empty, facts, meter, notice, readout, select, table, warningNotices,
+  card, empty, facts, meter, readout, select, table, warningNotices,
 } from '../lib/widgets.js';
 import { correctedClosure, headlineCard, verdictBadge, verdictOf } from '../panels/headline.js';
 import { sankeyCard } from '../panels/sankey.js';
@@ -51,7 +51,7 @@ export function headlines(summary) {
 /** @param {Balance} summary */
 export function diagnosisCard({ verdict, closes, causes = [], warnings }) {
   return card('Diagnosis', null, html('div', 'stack',
-    verdict && notice(closes ? 'good' : closes === false ? 'warning' : 'plain', sentence(verdict)),
+    verdictNotice({ verdict, closes }),
     causes.length > 0 && [html('h3', '', 'What could explain the rest'),
       html('ul', '', causes.map(({ message }) => html('li', '', sentence(message))))],
     warningNotices(warnings.filter(({ code }) => code !== 'imbalance' || !verdict))));

@@ -1,5 +1,6 @@
 // All trials: a table to sort and filter, and plots that compare them.
 import { xyPlot } from '../charts/plot.js';
+import { openDialog } from '../lib/actions.js';
 import { get } from '../lib/api.js';
 import { fill, html, setAttributes, setText } from '../lib/dom.js';
 import { labelOf } from '../lib/names.js';
@@ -10,7 +11,7 @@ import {
   downloadButton, exclusionBadge, factorTexts, resultOf, stateBadge, trialsVersion,
 } from '../lib/trials.js';
 import { number, uncertainty, unitFor } from '../lib/units.js';
-import { badge, button, card, empty, icon, textInput } from '../lib/widgets.js';
+import { badge, button, card, empty, icon, textInput, warningNotices } from '../lib/widgets.js';
 
 const MAX_ROWS = 500, FIRST_ROWS = 30;
 const Q_EX = { name: 'q_ex', unit: 'W' }, Q_WF = { name: 'q_wf', unit: 'W' };
@@ -44,8 +45,9 @@ function flags(trial) {
   const warnings = trial.summary ? trial.summary.warnings : [];
   return html('span', 'row tight', exclusionBadge(trial),
     trial.state !== 'done' && stateBadge(trial),
-    trial.simulated && badge('simulated', 'Simulated'),
-    warnings.length > 0 && html('span', { class: 'badge warning', role: 'img',
+    trial.simulated && badge('simulated', 'Simulated', 'simulator.md'),
+    warnings.length > 0 && html('button', { type: 'button', class: 'badge warning',
+      onclick: () => openDialog(trial.name, html('div', 'stack', warningNotices(warnings))),
       title: warnings.map(({ message }) => message).join('\n'),
       'aria-label': `Warnings: ${warnings.length}` }, icon('warning'), `${warnings.length}`));
 }

@@ -11,7 +11,7 @@ import { loader } from '../lib/parts.js';
 import { remember } from '../lib/place.js';
 import { amount, convert, digits, typedQuantity, uncertainty, unitFor } from '../lib/units.js';
 import {
-  button, card, empty, field, notice, select, table, textInput, warningNotices,
+  button, card, empty, field, helpLink, notice, select, table, textInput, warningNotices,
 } from '../lib/widgets.js';
 import { capital, wordsFor } from '../lib/words.js';
 
@@ -176,7 +176,8 @@ function form(calculator, query, output) {
   }
 
   return html('form', { class: 'stack', onsubmit },
-    html('p', 'muted', sentence(calculator.summary)),
+    html('div', 'form-about', html('p', 'muted', sentence(calculator.summary)),
+      helpLink(`parameters.md#${calculator.name}`, 'Its parameters in the manual')),
     html('div', 'parameters', boxes.filter(({ first }) => first).map(({ element }) => element)),
     more.length > 0 && html('details', { onchange: countMore }, moreTitle,
       html('div', 'parameters', more.map(({ element }) => element))),
