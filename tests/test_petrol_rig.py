@@ -29,6 +29,17 @@ def test_a_slip_is_among_the_causes_of_its_imbalance(slip, cause, words):
     assert not any("e+" in message for message in messages.values())
 
 
+@pytest.mark.parametrize("given, code", [
+    ({"co2_dry": "12.3 %"}, "analyser"), ({"co2_dry": "12.3 %", "co_dry": "4.6 %"}, None),
+    ({"co2_dry": "9.5 %", "fuel": "diesel"}, None), ({"lambda": 1, "rho_fuel": "0.75 kg/L"}, None),
+    ({"lambda": 1, "rho_fuel": "0.75 kg/m3"}, "engine_flows")])
+def test_a_doubtful_mixture_or_fuel_density_is_warned_of(given, code):
+    case, = calculate("balance", **{**{name: POINT[name] for name in POINT if name != "lambda"},
+                                    **given})
+    codes = {warning["code"] for warning in case["warnings"]} & {"analyser", "engine_flows"}
+    assert codes == ({code} if code else set())
+
+
 def test_a_transducers_range_gives_its_channel_a_role(tmp_path):
     (tmp_path / "log.csv").write_text("time (s),humidity (mA),m_wf (mA)\n" + "".join(
         f"{second},15.2,12\n" for second in range(10)))

@@ -8,6 +8,7 @@
 
 #define FLOWS_AGREE 0.02
 #define ANALYSES_AGREE 0.05
+#define DIESEL_CARBON 10       /* atoms in a molecule, above which a fuel is for diesel engines */
 #define LEAST_TELLING_O2 0.005 /* real engines leave this much at lambda = 1 and below */
 #define MOLAR_GAS_CONSTANT 8.314462618
 
@@ -90,6 +91,11 @@ static void doubt_fuel_volume(const struct whr_balance *balance, const struct wh
         whr_warn(warnings, "engine_flows",
                  "v_fuel is taken as a gas at the room's state; give rho_fuel, its density at the "
                  "meter, which matters most if it is a liquid there");
+    double rho = balance->in[WHR_IN_RHO_FUEL];
+    if (fuel->density > 0 && fabs(rho / fuel->density - 1) > 0.2)
+        whr_warn(warnings, "engine_flows",
+                 "rho_fuel is %.4g kg/m3, but %s has about %.0f; check its unit, and the fuel", rho,
+                 fuel->name[0] ? fuel->name : "this fuel", fuel->density);
 }
 
 static double analysed_lambda(const struct whr_balance *balance, const struct whr_fuel *fuel,
@@ -114,8 +120,16 @@ static double analysed_lambda(const struct whr_balance *balance, const struct wh
                  "lambda is %.3f by the oxygen balance, which is used, but %.3f by the carbon "
                  "balance; check the fuel, the analyser and its sample line",
                  lambdas.by_oxygen, lambdas.by_carbon);
-    if (!whr_balance_has(balance, WHR_IN_CO_DRY) &&
-        (isnan(gas.o2) ? lambda < 1.03 : gas.o2 < LEAST_TELLING_O2))
+    if (whr_balance_has(balance, WHR_IN_CO_DRY))
+        return lambda;
+    /* CO2 peaks at lambda = 1. A diesel never runs on the rich side of that, but others do. */
+    double richest_twin = fuel->carbon > DIESEL_CARBON ? 1.03 : 1.6;
+    if (isnan(gas.o2) && lambda < richest_twin)
+        whr_warn(warnings, "analyser",
+                 "lambda is taken as %.2f, but a rich mixture gives this co2_dry too; give co_dry, "
+                 "o2_dry or lambda",
+                 lambda);
+    else if (gas.o2 < LEAST_TELLING_O2)
         whr_warn(warnings, "analyser",
                  "with so little oxygen left the mixture may be rich, which these readings cannot "
                  "show; give co_dry or lambda");
