@@ -126,6 +126,14 @@ def test_a_reading_is_found_by_its_label(tmp_path, line, expected):
     assert values(read) == expected
 
 
+def test_a_label_says_which_input_a_channel_has(tmp_path):
+    for second, doubled in (("CO", False), ("CO2", True)):
+        (tmp_path / "rig.ini").write_text(rig(f"serial = {tmp_path}/absent", {
+            "co2_dry": "label_in_line = CO2\nunit = %",
+            "co_dry": f"label_in_line = {second}\nunit = %"}))
+        assert ("same input" in whr("probe", tmp_path / "rig.ini", status=1).stderr) == doubled
+
+
 def test_a_probe_shows_the_unit_that_is_asked_for(tmp_path):
     with Talker(tmp_path / "port", lambda heard: b"6.5\n") as meter:
         (tmp_path / "rig.ini").write_text(

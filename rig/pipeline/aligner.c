@@ -25,7 +25,8 @@ struct whr_aligner {
 /* A count from another place does not go on from the old one. */
 static bool same_count(const struct whr_signal *a, const struct whr_signal *b)
 {
-    const char *keys = "device|register|format|byte_order|channel|counter|subdevice|field|wraps";
+    const char *keys =
+        "device|register|format|byte_order|channel|counter|subdevice|field|label_in_line|wraps";
     for (char key[16]; whr_word_next(&keys, key, sizeof key);)
         if (strcmp(whr_section_peek(a->section, key), whr_section_peek(b->section, key)) != 0)
             return false;
