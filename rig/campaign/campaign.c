@@ -60,9 +60,8 @@ static void notice_flags(struct whr_campaign *campaign)
                  "all %zu trials used carry flags; look at them before trusting this", count);
     else if (count)
         whr_warn(&campaign->notices, "flagged",
-                 "%zu of the trials used carry flags (%s%s); look at them, and exclude any that "
-                 "should not count",
-                 count, doubtful.data, count > 30 ? " and more" : "");
+                 "%zu of the trials used %s flags (%s%s); exclude any that should not count", count,
+                 count == 1 ? "carries" : "carry", doubtful.data, count > 30 ? " and more" : "");
     if (simulated > 0 && simulated < campaign->count)
         whr_warn(&campaign->notices, "mixed_data", "simulated and measured trials are mixed");
     whr_buffer_free(&doubtful);

@@ -229,6 +229,22 @@ static void add_trials(struct whr_buffer *text, const struct whr_campaign *campa
     json_decref(defaults);
 }
 
+static void add_mixture(struct whr_buffer *text, const struct whr_campaign *campaign)
+{
+    bool humid = false, rich = false;
+    for (size_t i = 0; i < campaign->count; i++) {
+        const json_t *summary = json_object_get(whr_campaign_trial(campaign, i), "summary");
+        humid |= whr_json_get(summary, "humidity_ratio", WHR_DIMENSIONLESS) > 0;
+        rich |= whr_json_get(summary, "lambda", WHR_DIMENSIONLESS) < 1;
+    }
+    if (humid)
+        whr_buffer_puts(text, " It included the water in the intake air.");
+    if (rich)
+        whr_buffer_puts(text,
+                        " Below λ = 1 its CO and H₂ followed the water-gas shift, frozen at a "
+                        "constant of 3.5.");
+}
+
 json_t *whr_campaign_methods(const struct whr_campaign *campaign)
 {
     struct whr_buffer text = {0};
@@ -240,6 +256,7 @@ json_t *whr_campaign_methods(const struct whr_campaign *campaign)
     add_choices(&text, campaign, " The working fluid was ", "fluid_description", ".");
     add_choices(&text, campaign, " The exhaust was taken as the products of burning ", "fuel_name",
                 ", a mixture of ideal gases.");
+    add_mixture(&text, campaign);
     add_choices(&text, campaign, " UA was found for ", "arrangement", " flow.");
     add_trials(&text, campaign);
     whr_buffer_puts(
@@ -250,7 +267,8 @@ json_t *whr_campaign_methods(const struct whr_campaign *campaign)
         "trials were matched where their flows agreed within 5 %, and their inlet temperatures "
         "within 5 % of the difference between the inlets. A sensor's systematic error was taken to "
         "be the same in every trial while its specification was, and the random part came from the "
-        "scatter of repeated points. The results were computed with " PACKAGE_STRING ".");
+        "scatter of repeated points or, with none, of the points' differences. The results were "
+        "computed with " PACKAGE_STRING ".");
     json_t *paragraph = whr_json_text(text.data);
     whr_buffer_free(&text);
     return paragraph;

@@ -30,7 +30,7 @@ static const char style[] =
     "th{border-color:#1a1a1a}th,.n,.w{overflow-wrap:normal}.n{text-align:right}"
     "td.n,.w{white-space:nowrap}tr,figure,li,.pair,.whole{break-inside:avoid}"
     ".pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(20em,1fr));gap:0 2em}"
-    ".wide{overflow-x:auto}figure{margin:0}svg{width:100%;height:auto}"
+    ".wide{overflow-x:auto}.wide table{font-size:.84em}figure{margin:0}svg{width:100%;height:auto}"
     ".budget{columns:3 15em;column-gap:2em}.budget table{break-inside:avoid;margin-bottom:.8em}"
     ".figures{display:grid;grid-template-columns:repeat(auto-fill,minmax(21em,1fr));gap:1.2em 2em}"
     ".findings li{margin:.25em 0}.flags{color:#8f5700;font-size:.9em;overflow-wrap:normal}"

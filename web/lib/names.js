@@ -10,7 +10,7 @@ const LABELS = {
   m_wf_recent: 'Water flow, recent', v_wf: 'Water flow by volume', v_air: 'Air flow by volume',
   n_fuel: 'Fuel gas flow',
   v_fuel: 'Fuel flow by volume', lambda: 'Lambda', pinch: 'Pinch',
-  fuel_to_chemical: 'Fuel to CO and H₂',
+  humidity: 'Humidity', fuel_to_chemical: 'Fuel to CO and H₂',
   afr: 'Air/fuel ratio', supply_mass: 'Supply bucket', speed: 'Engine speed', torque: 'Torque',
   pump: 'Pump command', pump_current: 'Pump current', boiling_margin: 'Margin to boiling',
   q_ex: 'Heat from exhaust', q_wf: 'Heat to water', q_loss: 'Heat lost', q_model: 'Model',

@@ -10,6 +10,7 @@ export const choices = {
   theme: ['auto', 'light', 'dark'],
   temperature: ['°C', 'K', '°F'],
   pressure: ['kPa', 'bar', 'psi'],
+  flow: ['L/h', 'L/min', 'gal/min'],
   sound: ['off', 'on'],
 };
 

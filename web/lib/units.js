@@ -16,6 +16,9 @@ const chosenUnits = {
   'kPa': unit('kPa', 1e-3, 2),
   'bar': unit('bar', 1e-5, 4),
   'psi': unit('psi', 1 / 6894.757293168, 3),
+  'L/h': unit('L/h', 3.6e6, 1),
+  'L/min': unit('L/min', 6e4, 2),
+  'gal/min': unit('gal/min', 6e4 / 3.785411784, 3),
 };
 
 /**
@@ -24,7 +27,6 @@ const chosenUnits = {
  */
 const fixedUnits = {
   'kg/s': unit('g/s', 1e3, 2),
-  'm3/s': unit('L/h', 3.6e6, 1),
   'mol/s': unit('Nm³/h', 80.690290, 2),
   'rad/s': unit('rpm', 30 / Math.PI, 0),
   'A': unit('mA', 1e3, 2),
@@ -65,6 +67,7 @@ export function unitFor({ name, unit: si, dimension }) {
     return absolute ? chosen : difference(chosen);
   }
   if (si === 'Pa') return chosenUnits[preference('pressure')];
+  if (si === 'm3/s') return chosenUnits[name === 'v_fuel' ? 'L/h' : preference('flow')];
   if (si === 'kg' && name.startsWith('soot')) return unit('g', 1e3, 1);
   if (si === 'kg/m3' && name.startsWith('soot')) return unit('g/L', 1, 2);
   if (!si && FRACTIONS.test(name)) return PERCENT;

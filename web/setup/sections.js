@@ -92,7 +92,8 @@ function channelCard(draft, rig, updates) {
     const meaning = values.label || labelOf({ name: section.name.toLowerCase() });
     return [[nameButton(section), meaning !== section.name.toLowerCase() &&
       html('span', 'meaning muted spare', meaning)],
-    [values.device ? some(values, ['device', 'register', 'channel', 'field', 'signal', 'spn'])
+    [values.device ? some(values, ['device', 'register', 'channel', 'field', 'label_in_line',
+      'signal', 'spn'])
     : html('span', 'muted', values.formula ? 'Formula' : holdsPlace(section)
       ? 'Typed in, no value' : 'Typed in'), fault],
     some(values, ['sensor', 'type', 'range', 'format']),

@@ -11,7 +11,8 @@ import { soundSwitch } from './sound.js';
 
 /** @type {Record<string, string>} */
 const SETTINGS = {
-  theme: 'Theme', temperature: 'Temperature', pressure: 'Pressure', sound: 'Alarm sound',
+  theme: 'Theme', temperature: 'Temperature', pressure: 'Pressure', flow: 'Volume flow',
+  sound: 'Alarm sound',
 };
 
 const LINK_WORDS = {
@@ -25,7 +26,7 @@ function openSettings() {
     Object.entries(SETTINGS).map(([name, label]) =>
       html('div', 'row apart', html('span', '', label),
         segments(label, choices[name].map((value) =>
-          [value, name === 'pressure' ? value : sentence(value)]),
+          [value, /pressure|flow/.test(name) ? value : sentence(value)]),
         preference(name), (value) => setPreference(name, value)).element)),
     hasToken && mayChange && html('div', 'row apart', html('span', '', 'Signed in'),
       button('Sign out', action(() => signOut().then(() => dialog.close())))),

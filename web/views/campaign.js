@@ -137,7 +137,7 @@ export function campaignView(_rig, { query }) {
   const chosen = () =>
     Object.fromEntries(boxes.map(({ input }) => [input.name, input.value.trim()]));
   const choice = () => ({ ...chosen(),
-    units: `${preference('temperature')},${preference('pressure')}` });
+    units: ['temperature', 'pressure', 'flow'].map(preference).join(',') });
   const count = html('span', 'row grow'), notices = html('div', 'stack');
   const cards = html('div', 'cards');
   /** @type {ReturnType<typeof questions>} */
