@@ -1,6 +1,8 @@
 """Builds the Debian package from the tarball's files."""
 import os
 import subprocess
+import sys
+from pathlib import Path
 
 from support.programs import BUILD
 
@@ -20,3 +22,7 @@ def build_package(folder):
         env={**environment, "DEB_BUILD_OPTIONS": "noautodbgsym parallel=2"})
     [package] = folder.glob("whrd_*.deb")
     return package
+
+
+if __name__ == "__main__":
+    build_package(Path(sys.argv[1]))
