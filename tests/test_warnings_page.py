@@ -29,6 +29,8 @@ REFUSED_WITH_THE_RIG_FILE = {"grid_too_large", "not_published"}
 # Codes that stand in tables and the like: the file, and a pattern whose groups hold them.
 TABLES = [("common/reading.c", r'names\[\] = \{(.*?)\}'),
           ("store/writer_health.c", r'\{(?:"\w+"|NULL), "\w+", ("\w+"), "'),
+          *((f"formats/{name}.c", r'(?:->fault|builder->error),\s+("\w+")')
+            for name in ("recording", "survey", "table_dates", "table_timing", "tdms_scale")),
           ("store/custody.c", r'&custody->news, ("\w+")'),
           ("analysis/orc/calc_screen.c", r'(?s)flags\[\] = \{(.*?)\};'),
           ("analysis/orc/calc_screen.c", r'json_sprintf\(("\w+): ')]

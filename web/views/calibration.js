@@ -4,7 +4,7 @@ import { send } from '../lib/api.js';
 import { html } from '../lib/dom.js';
 import { labelOf, signalOf } from '../lib/names.js';
 import { difference, fineAmount, typedQuantity, unitFor } from '../lib/units.js';
-import { button, card, field, textInput } from '../lib/widgets.js';
+import { button, card, field, helpLink, textInput } from '../lib/widgets.js';
 
 /**
  * @typedef {object} Calibration
@@ -63,7 +63,8 @@ function guide(rig, { route, title, steps, usual, reference }, signals) {
 export function calibrationCard(rig) {
   const measured = rig.signals.filter(({ name, kind }) =>
     kind === 'measured' && !/_(min|max|rms)$/.test(name));
-  return card('Calibration', null, html('div', 'stack', CALIBRATIONS.map((calibration) => {
+  const help = helpLink('calibration.md');
+  return card('Calibration', help, html('div', 'stack', CALIBRATIONS.map((calibration) => {
     const signals = measured.filter(calibration.applies);
     const opener = button(`${calibration.title}…`, () => guide(rig, calibration, signals));
     opener.disabled = signals.length === 0;
