@@ -130,9 +130,13 @@ static void print_unmet_rules(const json_t *steadiness)
             printf("not steady: the %s of %s is unknown\n", whr_show_text(rule, "rule"),
                    whr_show_text(rule, "channel"));
         else if (!json_is_true(json_object_get(rule, "met")))
-            printf("not steady: the %s of %s is %s, with a limit of %s\n",
-                   whr_show_text(rule, "rule"), whr_show_text(rule, "channel"),
-                   rule_amount(rule, "value"), rule_amount(rule, "limit"));
+            printf("not steady: the %s of %s is %s, %s %s\n", whr_show_text(rule, "rule"),
+                   whr_show_text(rule, "channel"), rule_amount(rule, "value"),
+                   json_number_value(json_object_get(rule, "value")) <
+                           json_number_value(json_object_get(rule, "limit"))
+                       ? "which is not yet surely under its limit of"
+                       : "with a limit of",
+                   rule_amount(rule, "limit"));
     }
     double wait = json_number_value(json_object_get(steadiness, "wait_s"));
     if (wait > 0)

@@ -261,3 +261,11 @@ def test_the_table_for_people_shows_the_diagnosis():
 
 def test_more_heat_than_the_exhaust_gave_is_flagged_with_no_accuracy_stated():
     assert codes(balance(HOT, m_wf="9 g/s", t_ex_out="420 K")) == ["second_law", "imbalance"]
+
+
+def test_a_reconciled_heat_that_rests_on_no_loss_says_so():
+    wide = dict(t_ex_in="470 K", t_ex_out="334 K", t_wf_in="294 K", t_wf_out="330 K", afr=46,
+                m_ex="6.35 g/s", m_ex_u95="2 %", m_wf="5.3 g/s", m_wf_u95="20 %")
+    assert "the shell loses nothing" in calculate("balance", **wide)[0]["verdict"]
+    [stated] = calculate("balance", **wide, shell_loss="1 W/K", t_ambient="295 K")
+    assert stated["verdict"].startswith("closes") and "shell" not in stated["verdict"]

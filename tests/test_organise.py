@@ -2,6 +2,7 @@
 import csv
 import itertools
 import json
+import re
 import os
 import resource
 import shutil
@@ -178,6 +179,14 @@ def test_imported_columns_are_swapped_and_swapped_back(call):
     assert summary(call) == before
     assert "cannot be swapped" in call("reanalyse", 1, "--swap", "t_ex_in,m_ex", status=1).stderr
     assert "--set" in call("reanalyse", 1, "--swap", "afr,m_ex", status=1).stderr
+
+
+def test_a_swap_says_how_to_give_the_offsets_back(call):
+    call("reanalyse", 1, "--set", "trim.t_ex_in.offset=2 K")
+    advice = re.findall(r"'(trim[^']*)'", call("reanalyse", 1, "--swap", "t_ex_in,t_ex_out").stdout)
+    assert (summary(call)["t_ex_in_K"], summary(call)["t_ex_out_K"]) == (330, 463)
+    call("reanalyse", 1, *(f"--set={setting}" for setting in advice))
+    assert (summary(call)["t_ex_in_K"], summary(call)["t_ex_out_K"]) == (332, 461)
 
 
 def test_a_change_of_wiring_is_carried_out_or_refused(whrd):

@@ -43,6 +43,15 @@ static bool is_crossed(const struct whr_balance *balance)
     return false;
 }
 
+/* With a wide interval on q_wf, a loss that nobody stated moves q_reconciled out of its own. */
+static bool may_hide_loss(const struct whr_balance *balance,
+                          const struct whr_assessment *assessment)
+{
+    return !whr_balance_reports(balance, WHR_OUT_Q_SHELL) &&
+           balance->out[WHR_OUT_Q_RECONCILED] - balance->out[WHR_OUT_Q_WF] >
+               assessment->u95[WHR_OUT_Q_RECONCILED];
+}
+
 char *whr_balance_verdict(const struct whr_balance *balance,
                           const struct whr_assessment *assessment, struct whr_warnings *warnings)
 {
@@ -66,7 +75,10 @@ char *whr_balance_verdict(const struct whr_balance *balance,
         return whr_format("impossible: the heats agree within ±%.1f W, but the pinch is %.1f K",
                           u95, balance->out[WHR_OUT_PINCH]);
     if (assessment->verdict == WHR_CLOSES)
-        return whr_format("closes: %.1f W unexplained, within ±%.1f W", gap, u95);
+        return whr_format("closes: %.1f W unexplained, within ±%.1f W%s", gap, u95,
+                          may_hide_loss(balance, assessment)
+                              ? "; q_reconciled supposes that the shell loses nothing"
+                              : "");
 
     char *unstated = whr_plant_input_names(assessment->plant, &assessment->unstated_inputs, true);
     whr_warn(warnings, "imbalance",

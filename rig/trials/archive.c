@@ -312,6 +312,7 @@ static json_t *reanalyse(struct change *change, struct whr_trial *trial, const s
     json_t *changes = list_changes(present->summary, summary);
     struct whr_warnings warnings = {0};
     whr_warn_of_idle_edits(edits, &warnings);
+    whr_warn_of_swapped_offsets(present_rig, request, &warnings);
     return json_pack("{sI so sb sb so so so so}", "id", (json_int_t)trial->id, "name",
                      whr_json_text(trial->name), "simulated", run->simulated, "saved", save,
                      "edits", edits, "warnings", whr_json_warnings(&warnings), "changes", changes,

@@ -200,3 +200,26 @@ void whr_warn_of_idle_edits(const json_t *edits, struct whr_warnings *warnings)
         free(kind);
     }
 }
+
+void whr_warn_of_swapped_offsets(const char *present, const json_t *request,
+                                 struct whr_warnings *warnings)
+{
+    const json_t *pairs = json_object_get(request, "swap");
+    struct whr_rig *rig = json_is_array(pairs) ? whr_rig_parse(present, "its rig", NULL) : NULL;
+    for (size_t i = 0; rig && i < json_array_size(pairs); i++) {
+        const json_t *pair =
+            json_is_array(json_array_get(pairs, i)) ? json_array_get(pairs, i) : pairs;
+        int one = whr_rig_lookup(rig, json_string_value(json_array_get(pair, 0)), NULL);
+        int other = whr_rig_lookup(rig, json_string_value(json_array_get(pair, 1)), NULL);
+        if (one == WHR_NO_SIGNAL || other == WHR_NO_SIGNAL)
+            continue;
+        const struct whr_signal *a = &rig->signals[one], *b = &rig->signals[other];
+        const char *unit = whr_dimension_symbol(a->dimension);
+        if (a->trim != b->trim && !json_object_size(json_object_get(request, "set")))
+            whr_warn(warnings, "offsets_swapped",
+                     "each offset stayed with its input. If the plugs were exchanged after the "
+                     "calibration, also set 'trim.%s.offset=%.4g %s' and 'trim.%s.offset=%.4g %s'",
+                     a->name, a->trim, unit, b->name, b->trim, unit);
+    }
+    whr_rig_free(rig);
+}

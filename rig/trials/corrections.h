@@ -9,5 +9,8 @@ char *whr_corrected_rig(const struct whr_run *run, const char *present, const js
                         struct whr_error *error);
 /* Warns of those `edits`, as whr_rig_difference lists them, that no reanalysis carries out. */
 void whr_warn_of_idle_edits(const json_t *edits, struct whr_warnings *warnings);
+/* Warns if the request swaps channels that have offsets in the `present` rig description. */
+void whr_warn_of_swapped_offsets(const char *present, const json_t *request,
+                                 struct whr_warnings *warnings);
 
 #endif

@@ -143,6 +143,14 @@ static json_t *fit_scale(const struct whr_summary *summary, size_t index, struct
     json_t *object = json_pack("{s:i}", "disturbances", (int)flow->disturbances);
     whr_json_put(object, "flow", WHR_MASS_FLOW, flow->flow);
     whr_json_put(object, "standard_error", WHR_MASS_FLOW, flow->error);
+    int pump = whr_rig_scales(summary->rig)->pump;
+    if (flow->varied && scale->pumped && pump != WHR_NO_SIGNAL &&
+        summary->channels[pump].average.count > 0 &&
+        summary->channels[pump].min == summary->channels[pump].max)
+        whr_warn(warnings, "flow_changed",
+                 "%s changed though the pump's setting did not, and its mean is given; if the "
+                 "bucket was slowly refilled or leant on, that mean is wrong",
+                 name);
     json_object_set_new(object, "halves_agree",
                         check_halves(summary, index, flow, object, warnings));
     if (flow->varied)

@@ -230,6 +230,21 @@ static void a_fixed_value_or_a_spark_engines_mixture_holds_at_every_load(void **
     finish(&bench, NULL);
 }
 
+static void a_slow_refill_under_a_steady_pump_is_named(void **state)
+{
+    (void)state;
+    struct bench bench;
+    start(&bench, PLAIN "[channel.pump]\nvalue = 20 L/h\n");
+    played_begin_trial(&bench.rig);
+    for (int part = 0; part < 3; part++) {
+        bench.flow = part == 1 ? M_WF - 3e-3 : M_WF;
+        run(&bench, 60);
+    }
+    json_t *summary = played_end_trial(&bench.rig);
+    assert_contains(warning_in(summary, "flow_changed"), "slowly refilled");
+    finish(&bench, summary);
+}
+
 static void a_clean_trial_is_flagged_only_for_what_is_typed_or_unstated(void **state)
 {
     (void)state;
@@ -473,6 +488,7 @@ int main(void)
         cmocka_unit_test(a_flow_that_has_become_known_stays_known),
         cmocka_unit_test(values_that_were_typed_in_at_another_load_are_noticed),
         cmocka_unit_test(a_fixed_value_or_a_spark_engines_mixture_holds_at_every_load),
+        cmocka_unit_test(a_slow_refill_under_a_steady_pump_is_named),
         cmocka_unit_test(a_clean_trial_is_flagged_only_for_what_is_typed_or_unstated),
         cmocka_unit_test(a_troubled_trial_says_what_happened),
         cmocka_unit_test(a_long_silence_is_a_gap_whatever_stale_after_says),

@@ -61,6 +61,8 @@ function heading(trial, changed) {
     const [one, other] = [0, 1].map((i) => select(measured, { name: 'swap' }, measured[i][0]));
     ask('Swap two sensors', 'Swap', [
       html('p', 'muted', 'The trial is computed again, and its earlier result is kept.'),
+      html('p', 'muted', 'Each calibration offset stays with its input. If the plugs were ' +
+        'exchanged after the calibration, give the offsets back under Reanalyse.'),
       html('div', 'pair', field('This channel', one), field('was in the place of', other))],
     () => send('POST', `trials/${trial.id}/reanalyse`, { swap: [one.value, other.value] })
       .then(changed));
