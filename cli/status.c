@@ -44,8 +44,24 @@ static enum group group_of(const char *name)
                : OTHER;
 }
 
-static void print_value(const char *name, const json_t *item)
+/* A model gives its uncertainty as a signal, NAME_u95. */
+static double u95_of(const json_t *values, const char *name)
 {
+    char key[WHR_KEY_SIZE];
+    snprintf(key, sizeof key, "%s_u95", name);
+    const json_t *own = json_object_get(values, key);
+    bool estimated = strcmp(whr_show_text(signal_named(key), "kind"), "estimated") == 0;
+    return estimated ? whr_json_get(own, "value", WHR_DIMENSIONLESS)
+                     : whr_json_get(json_object_get(values, name), "u95", WHR_DIMENSIONLESS);
+}
+
+static void print_value(const json_t *values, const char *name)
+{
+    const json_t *item = json_object_get(values, name);
+    const char *kind = json_string_value(json_object_get(signal_named(name), "kind"));
+    kind = kind ? kind : "measured";
+    if (strcmp(kind, "estimated") == 0 && strstr(name, "_u95"))
+        return;
     enum whr_dimension dimension = whr_dimension_of_symbol(whr_show_text(item, "unit"));
     if (dimension == WHR_DIMENSION_COUNT)
         dimension = WHR_DIMENSIONLESS;
@@ -53,11 +69,13 @@ static void print_value(const char *name, const json_t *item)
         dimension = whr_dimension_of_difference(dimension);
     printf("  %-*s %s", headlines ? 34 : 22, name,
            whr_show_amount(name, dimension, whr_json_get(item, "value", WHR_DIMENSIONLESS),
-                           whr_json_get(item, "u95", WHR_DIMENSIONLESS)));
-    /* A result is marked stale too when it just has no value, as a ratio of two zeros. */
-    bool computed = strcmp(whr_show_text(signal_named(name), "kind"), "computed") == 0;
+                           u95_of(values, name)));
+    /* All that has no value is marked stale, but only a reading can have grown old. */
     const char *quality = whr_show_text(item, "quality");
-    if (strcmp(quality, "good") != 0 && !(computed && strcmp(quality, "stale") == 0))
+    bool blank = strcmp(quality, "stale") == 0 && strcmp(kind, "measured") != 0;
+    if (blank && strcmp(kind, "typed") == 0)
+        fputs(" (not typed in)", stdout);
+    else if (!blank && strcmp(quality, "good") != 0)
         printf(" (%s)", quality);
     putchar('\n');
 }
@@ -72,7 +90,7 @@ static void print_values(json_t *values, enum group group, const char *title)
         if (title)
             printf("\n%s\n", title);
         title = NULL;
-        print_value(name, item);
+        print_value(values, name);
     }
 }
 

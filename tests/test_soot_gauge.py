@@ -120,6 +120,14 @@ def test_a_foam_outside_the_exchanger_is_gauged_by_its_own_sensors(whrd):
     assert "q_soot" not in daemon.status()["values"] and codes(daemon.get("filter")) == []
 
 
+def test_status_gives_the_load_in_g_per_litre_with_its_interval(whrd):
+    foam, = calculate("model foam", **FOAM, **POINT, load="2 g/L")
+    daemon = whrd("--speed", 20, rig=rig({"core": "foam", **FOAM}, dp_filter=f"{foam['dp_Pa']} Pa"))
+    daemon.wait_value("soot_load")
+    [line] = [line for line in daemon.whr("status").stdout.splitlines() if "soot_load" in line]
+    assert "±" in line and line.endswith("g/L")
+
+
 def test_a_foams_trial_is_gauged_as_a_foam(whrd):
     foam, = calculate("model foam", **FOAM, **POINT)
     daemon = whrd("--speed", 20, rig=rig({"core": "foam", **FOAM}, dp_filter=f"{foam['dp_Pa']} Pa"))

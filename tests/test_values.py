@@ -197,3 +197,9 @@ def test_a_reload_keeps_the_old_rig_and_says_why(whrd):
     assert "a trial is armed or recording" in daemon.log()
     assert daemon.status()["run"] == run
     assert daemon.wait_value("afr") == 91
+
+
+def test_status_calls_only_a_reading_stale(whrd):
+    daemon = whrd(rig=PUSHED + "[channel.afr]\nvalue = unknown\n")
+    lines = [" ".join(line.split()) for line in daemon.whr("status").stdout.splitlines()]
+    assert {"afr unknown (not typed in)", "t_wf_in unknown (stale)", "q_wf unknown"} <= set(lines)
