@@ -17,6 +17,9 @@
 
 char *whr_time_format(whr_time time, int decimals, char text[WHR_TIME_SIZE])
 {
+    /* An import starts a microsecond before its first row, which is no earlier second to anyone. */
+    if (decimals >= 0 && decimals < 6 && time < WHR_NEVER)
+        time++;
     int micro = (int)((time % WHR_SECOND + WHR_SECOND) % WHR_SECOND);
     time_t seconds = (time_t)(time / WHR_SECOND - (time % WHR_SECOND < 0));
     struct tm parts = {0};

@@ -469,6 +469,7 @@ def test_a_slow_log_keeps_its_own_times(tmp_path, interval, rows):
     assert trial["start"] == pytest.approx(START + 1200, abs=0.01)
     assert trial["duration_s"] == length and trial["summary"]["duration_s"] == length
     assert trial["summary"]["channels"]["t_ex_in"]["count"] == rows
+    assert iso(1200) in whr("trial", "show", 1, "--db", "whrd.db", cwd=tmp_path).stdout
     assert "e+" not in json.dumps(trial["summary"]["warnings"])
     [again] = json.loads(whr("reanalyse", 1, "--db", "whrd.db", "--json", cwd=tmp_path).stdout)
     assert again["summary"] == trial["summary"]

@@ -9,7 +9,7 @@ const twoDigits = (part) => String(part).padStart(2, '0');
  * @param {number} time
  */
 export function timeOfDay(time) {
-  const date = new Date(time * 1000);
+  const date = new Date(Math.round(time * 1000));
   return [date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':');
 }
 
@@ -18,7 +18,7 @@ export function timeOfDay(time) {
  * @param {number} time
  */
 export function milliseconds(time) {
-  return `.${String(new Date(time * 1000).getMilliseconds()).padStart(3, '0')}`;
+  return `.${String(new Date(Math.round(time * 1000)).getMilliseconds()).padStart(3, '0')}`;
 }
 
 /**
@@ -27,7 +27,7 @@ export function milliseconds(time) {
  */
 export function dateAndTime(time) {
   if (time == null) return UNKNOWN;
-  const date = new Date(time * 1000);
+  const date = new Date(Math.round(time * 1000));
   const day = [date.getFullYear(), date.getMonth() + 1, date.getDate()].map(twoDigits).join('-');
   return `${day} ${timeOfDay(time)}`;
 }

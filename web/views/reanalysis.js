@@ -35,9 +35,11 @@ function preview({ changes, edits, warnings, summary }, trial) {
   const known = trial.summary ? trial.summary.warnings.map(({ code }) => code) : [];
   const same = changes.length > 0 ? 'Only uncertainties or last digits change.'
     : 'No result changes.';
-  return [html('ul', '', edits.map((edit) => html('li', '', html('code', '', edit)))),
+  // In one box, or the table would shrink to make room for the rest.
+  return html('div', 'stack',
+    warningNotices([...warnings, ...summary.warnings.filter(({ code }) => !known.includes(code))]),
     rows.length > 0 ? table(['Result', '#Now', '#After'], rows) : empty(same),
-    warningNotices([...warnings, ...summary.warnings.filter(({ code }) => !known.includes(code))])];
+    html('ul', '', edits.map((edit) => html('li', '', html('code', '', edit)))));
 }
 
 /** @param {Trial} trial @param {() => void} changed */
