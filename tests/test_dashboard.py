@@ -251,6 +251,10 @@ def test_signing_in_and_typing_values_in_chosen_units(page, whrd):
 
     page.press("Settings")
     page.press("°F")
+    page.press("L/min")
+    assert page.run("""return import('./lib/units.js').then(({unitFor}) =>
+        ['v_wf', 'v_fuel'].map(name => unitFor({name, unit: 'm3/s'}).symbol))""") == [
+        "L/min", "L/h"]
     page.press("Close")
     page.wait(lambda: page.figure("t_ex_in") == 440.3)
     page.type("t_ex_in", "500" + Keys.ENTER)

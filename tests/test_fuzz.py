@@ -31,6 +31,8 @@ SEEDS = {
               "Date,Time,x\n3-Apr-16,2:05 PM,1 bar\n04/13/2016,15:00:01+02:00,on\n",
               "Start: 25.05.20 09:00\nt,name,value,unit\n2,a,-7999,K\n1,b,+ 2,V\n0,a,3,K\n",
               "Ch,1,1\nUnit,K,K\nKind,Min,Max\n2025/10/26 02:59,1,2,,x\n2025/10/26 02:00,3,4\n",
+              "Start: 2025-05-20 09:00\nInterval (ms): 500\na,b\n1,2\n3,4\n",
+              "dt=1 s\n" + "[09:00:01] T 1: 1,5 K b=2;c=x\n" * 3 + '{"b": 3}\n09:00:02: b=4',
               "Time1,排気,Time2,b\n0,1,0,2\n1,2,5,3\n2,3,,\n".encode("cp932"),
               "t_s   x [K]\n0   1e3\n1   2\n".encode("utf-16")],
     "scale": ["G/W: +  12.34  kg", "S S     100.00 g", "ST,+00012.34 lb", "N     +   12.3 oz "],
