@@ -82,6 +82,11 @@ static bool explain_faults(json_t *report)
         }
     }
     json_array_foreach (json_object_get(report, "channels"), j, channel) {
+        if (strcmp(whr_show_text(channel, "quality"), "stale") == 0 &&
+            json_is_number(json_object_get(channel, "raw")) && !json_object_get(channel, "problem"))
+            json_object_set_new(channel, "problem",
+                                json_string("too old, or a channel that it needs has no value, "
+                                            "such as p_ambient for a gauge pressure"));
         if (strcmp(whr_show_text(channel, "quality"), "fault") != 0)
             continue;
         good = false;

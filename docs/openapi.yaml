@@ -1560,7 +1560,7 @@ components:
           items:
             type: object
             required: [name, dimension, input]
-            properties: {name: *text, dimension: *text, input: *flag}
+            properties: {name: *text, label: *text, dimension: *text, input: *flag}
         contributions:
           description: >
             By the name of a result or an input: what one standard deviation of each systematic error

@@ -2,6 +2,8 @@
 import csv
 import io
 import json
+import re
+import subprocess
 
 import numpy as np
 import pytest
@@ -192,6 +194,62 @@ def test_suspects_are_named_sized_and_grouped(plant):
     case = plant(ORC, READINGS, m_oil="0.35 kg/s", w_shaft="1500 W")
     assert {"m_oil", "w_shaft"} <= set(case["suspects"]) and "m_water" not in case["suspects"]
     assert "something in another group" in case["causes"][0]["message"]
+
+
+def messages(case):
+    return [each["message"] for each in case.get("causes", []) + case["warnings"]]
+
+
+@pytest.mark.parametrize("one, other", [
+    ("t_oil_in", "t_oil_out"), ("t_vapour", "t_spent"), ("t_water_in", "t_water_out"),
+    ("p_feed", "p_spent"), ("m_oil", "m_water"), ("t_oil_out", "t_spent")])
+def test_a_swapped_pair_is_named_as_such(plant, one, other):
+    case = plant(ORC, READINGS, **{one: VALUES[other], other: VALUES[one]})
+    assert set(case["suspects"][:2]) == {one, other} and groups(case)[0] == {"swapped"}
+    assert len(set(case["suspects"])) == len(case["suspects"])
+    assert "--swap " + ",".join(case["suspects"][:2]) in messages(case)[0]
+
+
+def test_a_swap_that_would_fit_by_chance_hides_no_wrong_sensor(plant):
+    case = plant(ORC, READINGS, t_water_out="296.15 K")
+    assert {"swapped"} in groups(case)
+    assert "t_water_out" in [cause["cause"] for cause in case["causes"]]
+
+
+@pytest.mark.parametrize("wrong, says", [
+    (dict(m_wf="0.1 kg/min", m_wf_u95="1 %"), r"m_wf reads (59|60)[.\d]* times too low"),
+    (dict(m_water="0.53 g/s", m_water_u95="1 %"), r"m_water reads \d{3,4} times too low"),
+    (dict(w_shaft="2290 kW", w_shaft_u95="1 %"), r"w_shaft reads \d{3,4} times too high"),
+    (dict(w_shaft="-2290 W"), "w_shaft has the wrong sign")])
+def test_a_wrong_unit_or_sign_is_one_fault(plant, wrong, says):
+    case = plant(ORC, READINGS, **wrong)
+    assert any(re.match(says, message) for message in messages(case)), messages(case)
+    assert not any("another group" in message for message in messages(case))
+    assert "scroll_loss" not in case["suspects"]
+
+
+def test_gauge_pressures_taken_as_absolute_are_suspected(plant):
+    case = plant(ORC, READINGS, p_feed="9 bar", p_spent="1 bar")
+    assert any("p_spent is a gauge pressure" in message for message in messages(case))
+
+
+@pytest.mark.parametrize("barometer, doubted", [("29.9 kPa", True), ("976 kPa", True),
+                                                ("14.2 kPa", True), ("65 kPa", False)])
+def test_a_barometer_in_a_wrong_unit_is_noticed(plant, barometer, doubted):
+    assert ("out_of_range" in codes(plant(ORC, VALUES, p_ambient=barometer))) == doubted
+
+
+@pytest.mark.parametrize("right, wrong, doubted", [
+    ("[channel.p_feed]", "[channel.p_fed]", "p_fed"),
+    ("[channel.t_vapour]", "[channel.t_vapor]", "t_vapor"),
+    ("wf: liquid -> feed", "wf: liquid -> feeds", "t_feed"),
+    ("[channel.t_oil_out]", "[channel.t_casing]", None)])
+def test_a_misspelt_state_draws_a_warning(tmp_path, right, wrong, doubted):
+    rig = ORC + "".join(f"[channel.{name}]\nvalue = {value}\n" for name, value in VALUES.items())
+    (tmp_path / "rig.ini").write_text(rig.replace(right, wrong))
+    said = subprocess.run([BUILD / "whrd", "--check", "-c", tmp_path / "rig.ini"], check=True,
+                          capture_output=True, text=True).stderr
+    assert f"if '{doubted}' is meant for it" in said if doubted else "is meant" not in said
 
 
 def test_a_machine_with_no_stated_loss_checks_nothing(plant):

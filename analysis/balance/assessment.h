@@ -16,6 +16,7 @@ struct whr_suspect {
     double size;          /* by which the sensor reads too high; or the loss, W */
     double left;          /* of chi-square, if it is allowed for */
     int group;            /* from 1; the balances cannot tell those of a group apart */
+    bool swapped;         /* with the next suspect, or the one before: they come in twos */
     bool paired;          /* it explains the failure only together with one of another group */
 };
 

@@ -4,6 +4,10 @@
 
 #include "analysis/plant/evaluation.h"
 
+/* Pa. No test cell lies outside these, and a barometer in a wrong unit does. */
+#define LOWEST_BAROMETER 40e3
+#define HIGHEST_BAROMETER 130e3
+
 /* Those of the engine and the room that the results are waiting for, if they have no value. */
 static void want_of_engine(const struct whr_balance *balance, struct whr_set *wanted)
 {
@@ -113,5 +117,11 @@ void whr_balance_warn_of_gaps(const struct whr_balance *balance, bool flows_read
                      "%s is taken to lose no heat, as its balance gives what was not measured; a "
                      "small expander may lose a third of its vapour's work, so state its 'loss'",
                      plant->components[i].name);
+    double barometer = balance->in[WHR_IN_P_AMBIENT];
+    if (barometer < LOWEST_BAROMETER || barometer > HIGHEST_BAROMETER)
+        whr_warn(warnings, "out_of_range",
+                 "p_ambient is %.4g kPa, which no barometer reads; check its unit, since gauge "
+                 "pressures and boiling points rest on it",
+                 barometer / 1e3);
     warn_of_missing(balance, flows_read, warnings);
 }

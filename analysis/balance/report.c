@@ -6,6 +6,7 @@
 #include "analysis/balance/assessment.h"
 #include "analysis/plant/evaluation.h"
 #include "analysis/plant/findings.h"
+#include "analysis/plant/headlines.h"
 #include "analysis/plant/reconciliation.h"
 #include "common/buffer.h"
 #include "common/json.h"
@@ -153,9 +154,7 @@ void whr_balance_put_lists(const struct whr_balance *balance,
                            const struct whr_assessment *assessment, json_t *object)
 {
     const struct whr_plant *plant = assessment->plant;
-    json_t *suspects = json_array(), *inferred = json_array();
-    for (size_t i = 0; i < assessment->suspect_count; i++)
-        json_array_append_new(suspects, whr_suspect_name(plant, &assessment->suspects[i]));
+    json_t *suspects = whr_suspect_names(assessment), *inferred = json_array();
     for (int i = 0; i < plant->stream_count; i++)
         if (balance->flows[i].inferred)
             json_array_append_new(
@@ -199,30 +198,6 @@ static void put_with_u95(json_t *object, const char *name, enum whr_dimension di
     whr_json_put(object, uncertainty, dimension, u95);
 }
 
-static void add_headline(json_t *rows, const char *name, enum whr_dimension dimension, bool input)
-{
-    json_array_append_new(rows, json_pack("{s:s, s:s, s:b}", "name", name, "dimension",
-                                          whr_dimension_name(dimension), "input", input));
-}
-
-/* What a reader of a declared plant's report is shown: the whole, then its parts, then readings. */
-static json_t *list_headlines(const struct whr_balance *balance)
-{
-    const struct whr_plant *plant = balance->setup.plant;
-    json_t *rows = json_array();
-    int first = plant->q_in == WHR_NONE ? 0 : plant->q_in;
-    for (int i = 0; i < plant->computed_count; i++) {
-        int result = (first + i) % plant->computed_count;
-        const struct whr_output *row = whr_plant_output(plant, result);
-        if (plant->result_facts[result].headline && whr_balance_reports(balance, result))
-            add_headline(rows, row->name, row->dimension, false);
-    }
-    for (int input = 0; input < plant->input_count; input++)
-        if (plant->input_facts[input].measured && whr_balance_has(balance, input))
-            add_headline(rows, plant->inputs[input].name, plant->inputs[input].dimension, true);
-    return rows;
-}
-
 void whr_balance_report(const struct whr_balance *balance, const struct whr_assessment *assessment,
                         struct whr_warnings *warnings, json_t *object)
 {
@@ -258,7 +233,7 @@ void whr_balance_report(const struct whr_balance *balance, const struct whr_asse
     json_object_set_new(object, "unstated", input_names(plant, &assessment->unstated_inputs));
     whr_balance_put_lists(balance, assessment, object);
     if (plant->declared)
-        json_object_set_new(object, "headlines", list_headlines(balance));
+        json_object_set_new(object, "headlines", whr_plant_headlines(balance));
     json_object_set_new(object, "budget", whr_balance_budget(assessment));
     json_object_set_new(object, "causes", whr_balance_causes(balance, assessment));
 }

@@ -193,7 +193,8 @@ void whr_rate_exchanger(struct whr_balance *balance, int index)
     whr_balance_put(balance, results[WHR_PART_EXERGY_SUPPLIED], 0 - hot->exergy);
     whr_balance_put(balance, results[WHR_PART_EXERGY_RECOVERED], cold->exergy);
     whr_balance_put(balance, results[WHR_PART_EXERGY_DESTROYED], 0 - hot->exergy - cold->exergy);
-    if (hot->exergy < 0)
+    /* A condenser that warms its water toward the room's temperature recovers none. */
+    if (hot->exergy < 0 && (cold->exergy >= 0 || !balance->setup.plant->declared))
         whr_balance_put(balance, results[WHR_PART_EXERGY_EFFICIENCY], cold->exergy / -hot->exergy);
     rate_surface(balance, index, sides);
 }

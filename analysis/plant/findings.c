@@ -94,12 +94,11 @@ static void warn_of_imbalance(const struct whr_assessment *assessment,
                               struct whr_warnings *warnings)
 {
     struct whr_buffer names = {0};
-    for (size_t i = 0; i < assessment->suspect_count && i <= MOST_NAMED; i++) {
-        json_t *name = whr_suspect_name(assessment->plant, &assessment->suspects[i]);
+    json_t *suspects = whr_suspect_names(assessment);
+    for (size_t i = 0; i < json_array_size(suspects) && i <= MOST_NAMED; i++)
         whr_buffer_printf(&names, "%s%s", i ? ", " : "; suspect ",
-                          i < MOST_NAMED ? json_string_value(name) : "...");
-        json_decref(name);
-    }
+                          i < MOST_NAMED ? json_string_value(json_array_get(suspects, i)) : "...");
+    json_decref(suspects);
     char *unstated = whr_plant_input_names(assessment->plant, &assessment->unstated_inputs, true);
     bool paired = assessment->suspect_count > 0 && assessment->suspects[0].paired;
     whr_warn(warnings, "imbalance",

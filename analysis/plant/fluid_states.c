@@ -174,6 +174,16 @@ static double vapour_fraction(const struct place *place, struct whr_warnings *wa
                          : balance->setup.plant->inputs[place->state->x].name);
         return NAN;
     }
+    if (declared && stated == 0 && place->state->usual == WHR_OUTLET_LIQUID &&
+        above > WHR_BOILING_BAND) {
+        whr_warn(warnings, "boiling",
+                 "%s is %.1f K above the boiling point of %s, though a pump needs liquid, so %s is "
+                 "unknown; if %s is a gauge pressure, it needs 'reference = gauge' and the right "
+                 "p_ambient; else check the fluid, and whether the pump has run dry",
+                 title, above, fluid, place->stake,
+                 balance->setup.plant->inputs[port->pressure_source].name);
+        return NAN;
+    }
     /* Weighed steam may pass cooler water, as it forms on the tubes. */
     if ((stated > 0 && !weighed && above < -WHR_BOILING_BAND) ||
         (stated < 1 && (stated > 0 || declared) && above > WHR_BOILING_BAND)) {

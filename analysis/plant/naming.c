@@ -33,8 +33,10 @@ static const struct {
     {"w_isentropic", WHR_POWER, MACHINES, true,
      "Isentropic power. It is the flow times the isentropic change of enthalpy to the outlet's "
      "pressure"},
-    {"eta_power", WHR_DIMENSIONLESS, MACHINES, true, "Isentropic efficiency by the power"},
-    {"eta_enthalpy", WHR_DIMENSIONLESS, MACHINES, true, "Isentropic efficiency by the states"},
+    {"eta_power", WHR_DIMENSIONLESS, MACHINES, true,
+     "Efficiency by power. It is the isentropic efficiency, from the measured power at the shaft"},
+    {"eta_enthalpy", WHR_DIMENSIONLESS, MACHINES, true,
+     "Efficiency by states. It is the isentropic efficiency, from the enthalpies at both ports"},
     {"q_loss", WHR_POWER, LOSERS, false,
      "Heat lost. It is what the streams and any power leave over"},
     {"closure", WHR_DIMENSIONLESS, KIND(EXCHANGER), true,
@@ -312,8 +314,9 @@ static void name_plant_results(struct whr_plant *plant)
                                   "Net power. It is the expanders' less the pumps'. A pump outside "
                                   "the cycle counts if its power is measured",
                                   WHR_NONE);
-        plant->efficiency = add_result(plant, "plant_efficiency", WHR_DIMENSIONLESS,
-                                       "Net power over the heat into the cycle", WHR_NONE);
+        plant->efficiency = add_result(
+            plant, "plant_efficiency", WHR_DIMENSIONLESS,
+            "Cycle efficiency. It is the net power over the heat into the cycle", WHR_NONE);
         for (int result = plant->q_in; result <= plant->efficiency; result++)
             plant->result_facts[result].headline = true;
     }

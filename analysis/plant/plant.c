@@ -368,3 +368,11 @@ const struct whr_fluid *whr_stream_fluid(const struct whr_balance_setup *setup,
 {
     return stream->medium != WHR_MEDIUM_FLUID ? NULL : stream->fluid ? stream->fluid : setup->fluid;
 }
+
+const struct whr_plant_state *whr_plant_expander_inlet(const struct whr_plant *plant)
+{
+    for (int i = 0; i < plant->component_count; i++)
+        if (plant->components[i].kind == WHR_EXPANDER)
+            return &plant->states[plant->components[i].inlets[0]];
+    return NULL;
+}

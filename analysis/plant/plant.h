@@ -203,6 +203,8 @@ const struct whr_output *whr_plant_output(const struct whr_plant *plant, int res
 /* "t_wf_in, m_wf". Release it with free(). */
 char *whr_plant_input_names(const struct whr_plant *plant, const struct whr_set *inputs,
                             bool only_measured);
+/* The state that enters its first expander, or NULL. */
+const struct whr_plant_state *whr_plant_expander_inlet(const struct whr_plant *plant);
 /* NULL for a gas. */
 const struct whr_fluid *whr_stream_fluid(const struct whr_balance_setup *setup,
                                          const struct whr_plant_stream *stream);

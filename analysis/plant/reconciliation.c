@@ -91,6 +91,21 @@ static void write_tests(const struct problem *problem, const struct whr_balance 
     make_independent(problem, tests);
 }
 
+static double retest(const void *context, const struct whr_balance *other)
+{
+    const struct problem *problem = context;
+    for (int i = 0; i < problem->count; i++)
+        if (isnan(other->out[problem->residuals[i]]))
+            return INFINITY;
+    struct whr_tests tests = new_tests(problem);
+    write_tests(problem, other, true, &tests);
+    double chi_square = 0;
+    for (int test = 0; test < tests.count; test++)
+        chi_square += pow(row_of(&tests, test)[tests.at_residual], 2);
+    free(tests.rows);
+    return tests.count ? chi_square : INFINITY;
+}
+
 static void write_losses(const struct problem *problem, struct whr_tests *tests)
 {
     const struct whr_balance *balance = problem->balance;
@@ -301,6 +316,10 @@ static void judge(struct problem *problem, struct whr_tests *tests)
     memset(problem->errors, 0, assessment->width * sizeof *problem->errors);
     write_losses(problem, tests);
     write_tests(problem, balance, false, tests);
+    tests->retest = retest;
+    tests->problem = problem;
+    if (assessment->plant->declared)
+        whr_find_swaps(balance, tests, assessment);
     whr_find_suspects(balance, tests, assessment);
 }
 

@@ -11,10 +11,11 @@
 #include "analysis/plant/reconciliation.h"
 #include "common/json.h"
 #include "common/memory.h"
+#include "common/number.h"
 
-#define CLEARED 0.01 /* a chance this small of what is left clears a sensor */
 #define ALIKE 0.9995 /* the cosine between directions that no test tells apart */
 #define NEAR_BEST 4  /* of chi-square, within which a pair is as likely as the best */
+#define FAR_OUT 2    /* a factor by which a meter is wrong in its unit or range, not by drift */
 
 struct candidate {
     struct whr_suspect suspect;
@@ -46,6 +47,16 @@ double whr_chi_square_tail(double chi_square, int freedom)
     return tail;
 }
 
+/* What a component's streams give up, where that is known to bound its loss. */
+static double most_loss(const struct whr_balance *balance, int index)
+{
+    const struct whr_plant_component *component = &balance->setup.plant->components[index];
+    if (component->kind == WHR_EXPANDER)
+        return whr_shaft_power(balance, component) +
+               whr_balance_get(balance, component->results[WHR_PART_Q_LOSS]);
+    return whr_balance_get(balance, component->results[WHR_PART_Q_HOT]);
+}
+
 /* A loss is no gain, and a sensor would not be wrong by so much and still look alive. */
 static bool is_possible(const struct inquiry *inquiry, const struct whr_suspect *suspect,
                         double size)
@@ -53,6 +64,9 @@ static bool is_possible(const struct inquiry *inquiry, const struct whr_suspect 
     const struct whr_balance *balance = inquiry->balance;
     if (suspect->input == WHR_NONE) {
         struct whr_losses losses = whr_component_losses(balance, suspect->component);
+        if (size > fmax(most_loss(balance, suspect->component), 0) * (1 + 1e-6) &&
+            !isnan(most_loss(balance, suspect->component)))
+            return false;
         return size > 0 || (losses.stated && size + losses.shell > -0.5 * losses.shell);
     }
     double reading = balance->in[suspect->input];
@@ -62,6 +76,22 @@ static bool is_possible(const struct inquiry *inquiry, const struct whr_suspect 
     if (dimension == WHR_PRESSURE || dimension == WHR_DIMENSIONLESS)
         return size < reading && size > -2 * reading;
     return size < reading; /* the truth is positive */
+}
+
+/* A flow that reads far too low makes the tests too sharp, so they are made again without it. */
+static void retest_far_out(const struct whr_balance *balance, const struct whr_tests *tests,
+                           struct whr_suspect *suspect)
+{
+    enum whr_dimension dimension = balance->setup.plant->inputs[suspect->input].dimension;
+    double reading = balance->in[suspect->input], truth = reading - suspect->size;
+    if ((dimension != WHR_MASS_FLOW && dimension != WHR_VOLUME_FLOW) || truth < FAR_OUT * reading)
+        return;
+    struct whr_balance mended;
+    whr_balance_fork(&mended, balance);
+    mended.balances_only = true;
+    mended.in[suspect->input] = truth;
+    whr_balance_compute(&mended, NULL, NULL);
+    suspect->left = fmin(suspect->left, tests->retest(tests->problem, &mended));
 }
 
 static void add_candidate(struct inquiry *inquiry, const struct whr_tests *tests, size_t column,
@@ -79,6 +109,8 @@ static void add_candidate(struct inquiry *inquiry, const struct whr_tests *tests
     candidate->suspect =
         (struct whr_suspect){input, component, candidate->along / candidate->scale,
                              fmax(inquiry->chi_square - pow(candidate->along, 2), 0)};
+    if (input != WHR_NONE)
+        retest_far_out(inquiry->balance, tests, &candidate->suspect);
     inquiry->count++;
 }
 
@@ -91,7 +123,7 @@ static bool choose_singles(struct inquiry *inquiry)
         /* One that takes little off chi-square explains nothing, however narrowly it failed. */
         candidate->chosen =
             is_possible(inquiry, suspect, suspect->size) &&
-            whr_chi_square_tail(suspect->left, (int)inquiry->tests - 1) >= CLEARED &&
+            whr_chi_square_tail(suspect->left, (int)inquiry->tests - 1) >= WHR_CLEARED &&
             suspect->left < inquiry->chi_square - 1;
         any |= candidate->chosen;
     }
@@ -160,8 +192,10 @@ static void list_suspects(struct inquiry *inquiry, struct whr_assessment *assess
         double u95 = suspect->input == WHR_NONE ? NAN : assessment->input_u95[suspect->input];
         inquiry->candidates[i].rank = isnan(u95) ? 0 : fabs(suspect->size) / u95;
     }
-    assessment->suspects = whr_alloc(inquiry->count + 1, sizeof *assessment->suspects);
-    int group = 0;
+    assessment->suspects =
+        whr_realloc(assessment->suspects, assessment->suspect_count + inquiry->count + 1,
+                    sizeof *assessment->suspects);
+    int group = assessment->suspect_count > 0;
     for (struct candidate *leader; (leader = next_suspect(inquiry, NULL));) {
         group++;
         for (struct candidate *each; (each = next_suspect(inquiry, leader));) {
@@ -190,18 +224,32 @@ void whr_find_suspects(const struct whr_balance *balance, const struct whr_tests
             add_candidate(&inquiry, tests, tests->at_inputs + (size_t)input, input, WHR_NONE);
     for (int i = 0; i < plant->component_count; i++)
         add_candidate(&inquiry, tests, tests->at_losses + (size_t)i, WHR_NONE, i);
-    if (!choose_singles(&inquiry))
+    if (!choose_singles(&inquiry) && assessment->suspect_count == 0)
         choose_pairs(&inquiry);
     list_suspects(&inquiry, assessment);
     free(inquiry.candidates);
 }
 
-json_t *whr_suspect_name(const struct whr_plant *plant, const struct whr_suspect *suspect)
+static json_t *name_of(const struct whr_plant *plant, const struct whr_suspect *suspect)
 {
     if (suspect->input != WHR_NONE)
         return json_string(plant->inputs[suspect->input].name);
     return json_sprintf("%s_loss",
                         plant->declared ? plant->components[suspect->component].name : "shell");
+}
+
+json_t *whr_suspect_names(const struct whr_assessment *assessment)
+{
+    json_t *names = json_array();
+    struct whr_set named = {0};
+    for (size_t i = 0; i < assessment->suspect_count; i++) {
+        const struct whr_suspect *suspect = &assessment->suspects[i];
+        if (suspect->input == WHR_NONE || !whr_set_has(&named, suspect->input))
+            json_array_append_new(names, name_of(assessment->plant, suspect));
+        if (suspect->input != WHR_NONE)
+            whr_set_add(&named, suspect->input);
+    }
+    return names;
 }
 
 static json_t *explain(const struct whr_balance *balance, const struct whr_suspect *suspect)
@@ -213,8 +261,22 @@ static json_t *explain(const struct whr_balance *balance, const struct whr_suspe
                             plant->components[suspect->component].name, fabs(suspect->size),
                             suspect->size > 0 ? "more" : "less", more);
     const struct whr_parameter *sensor = &plant->inputs[suspect->input];
+    if (suspect->swapped) {
+        const char *other = plant->inputs[suspect[1].input].name;
+        return json_sprintf(
+            "%s and %s are swapped; for a stored trial, run whr reanalyse with --swap %s,%s",
+            sensor->name, other, sensor->name, other);
+    }
     double truth = balance->in[suspect->input] - suspect->size;
     bool temperature = sensor->dimension == WHR_TEMPERATURE;
+    double ratio = balance->in[suspect->input] / truth, factor = fmax(ratio, 1 / ratio);
+    char number[WHR_NUMBER_SIZE];
+    if (!temperature && ratio < 0)
+        return json_sprintf("%s has the wrong sign; a 'gain' of -1 turns it%s", sensor->name, more);
+    if (!temperature && factor > FAR_OUT && isfinite(factor))
+        return json_sprintf("%s reads %s times too %s; check its unit and its range%s",
+                            sensor->name, whr_number_round(factor, 3, number),
+                            ratio > 1 ? "high" : "low", more);
     return json_sprintf("%s reads %.3g %s too %s%s", sensor->name,
                         fabs(temperature ? suspect->size : 100 * suspect->size / truth),
                         temperature ? "K" : "%", suspect->size > 0 ? "high" : "low", more);
@@ -225,14 +287,15 @@ json_t *whr_suspects_explained(const struct whr_balance *balance,
 {
     const struct whr_plant *plant = assessment->plant;
     json_t *rows = json_array();
-    for (size_t i = 0; i < assessment->suspect_count; i++) {
+    for (size_t i = 0; i < assessment->suspect_count; i += 1 + assessment->suspects[i].swapped) {
         const struct whr_suspect *suspect = &assessment->suspects[i];
         bool loss = suspect->input == WHR_NONE;
         json_array_append_new(
             rows,
             json_pack(
-                "{s:o, s:i, s:o, s:s, s:o, s:o, s:o}", "cause", whr_suspect_name(plant, suspect),
-                "group", suspect->group, "size", whr_json_number(suspect->size), "unit",
+                "{s:o, s:i, s:o, s:s, s:o, s:o, s:o}", "cause",
+                suspect->swapped ? json_string("swapped") : name_of(plant, suspect), "group",
+                suspect->group, "size", whr_json_number(suspect->size), "unit",
                 whr_dimension_symbol(loss ? WHR_POWER : plant->inputs[suspect->input].dimension),
                 "times_u95",
                 whr_json_number(loss ? NAN

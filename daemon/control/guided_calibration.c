@@ -169,8 +169,9 @@ static bool select_channels(const struct whr_rig *rig, const json_t *names,
             selection->signals[selection->count++] = (int)i;
     }
     if (action && selection->count == 0)
-        return whr_fail(error, "bad_request", "name the %s channels to calibrate",
-                        whr_dimension_name(action->dimension));
+        return whr_fail(error, "bad_request", "name the %s channels to calibrate%s",
+                        whr_dimension_name(action->dimension),
+                        action == &zero ? "; only one that is open to the room can be zeroed" : "");
     return true;
 }
 
@@ -268,7 +269,7 @@ static bool find_trims(struct whr_daemon *daemon, const struct action *action,
         double offset = signal->trim + wanted - means[i];
         if (isnan(offset) || (!forced && fabs(offset) > action->largest_offset))
             return whr_fail(error, "not_ready",
-                            "%s would move by %.4g %s, more than a sound sensor is off; %s, or "
+                            "%s would move by %.5g %s, more than a sound sensor is off; %s, or "
                             "force it",
                             signal->name, offset, unit, action->preparation);
         if (whr_trims_in_file(rig, trims, selection->signals[i]))

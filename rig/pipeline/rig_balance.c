@@ -305,7 +305,8 @@ static bool suits_state(const struct whr_rig_balance *balance, int result)
         if (result == state->results[WHR_STATE_SUBCOOLING])
             return usual != WHR_OUTLET_VAPOUR;
         if (result == state->results[WHR_STATE_X])
-            return !state->phase && !cooling_water && (!usual || !has(balance, state->t));
+            return !state->phase && !cooling_water &&
+                   (usual != WHR_OUTLET_LIQUID || !has(balance, state->t));
     }
     return true;
 }

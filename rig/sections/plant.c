@@ -12,6 +12,8 @@
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyz0123456789_"
 #define LONGEST_CHANNEL 40
 
+#define MOST_SLIPS 2 /* letters by which a misspelt name differs */
+
 struct reader {
     struct whr_settings *settings;
     struct whr_plant *plant;
@@ -451,6 +453,53 @@ static void place_soot(struct whr_plant *plant)
     }
 }
 
+static bool has_channel(struct whr_settings *settings, const char *name)
+{
+    for (struct whr_section *each = NULL; (each = whr_settings_next(settings, "channel", each));)
+        if (strcasecmp(whr_section_name(each), name) == 0)
+            return true;
+    return false;
+}
+
+/* Whether the channel is meant for `state`: it serves nothing, or the other end of a break. */
+static bool is_stray(const struct whr_plant *plant, const struct whr_plant_state *state,
+                     const char *channel)
+{
+    int input = whr_plant_find_input(plant, channel);
+    for (const struct whr_plant_state *other = plant->states;
+         other < plant->states + plant->state_count; other++)
+        if (other->t == input && other->stream == state->stream)
+            return (state->sink == WHR_NONE && other->source == WHR_NONE &&
+                    state->source != other->sink) ||
+                   (state->source == WHR_NONE && other->sink == WHR_NONE &&
+                    state->sink != other->source);
+    return input == WHR_NONE;
+}
+
+/* A state whose sensor is spelt otherwise would be inferred, or take another gauge, in silence. */
+static void warn_of_misspellings(struct whr_settings *settings, const struct whr_plant *plant)
+{
+    for (int i = 0; i < 2 * plant->state_count; i++) {
+        const struct whr_plant_state *state = &plant->states[i / 2];
+        const char *wanted = plant->inputs[i % 2 ? state->p : state->t].name;
+        struct whr_section *each = NULL;
+        while (!has_channel(settings, wanted) &&
+               (each = whr_settings_next(settings, "channel", each))) {
+            char name[WHR_NAME_SIZE];
+            whr_name_canonical(whr_section_name(each), name);
+            struct whr_nearest nearest = {wanted};
+            whr_nearest_offer(&nearest, name);
+            if (nearest.best && nearest.distance > 0 && nearest.distance <= MOST_SLIPS &&
+                strlen(state->name) > MOST_SLIPS + 1 && strncmp(name, wanted, 2) == 0 &&
+                is_stray(plant, state, name))
+                whr_section_warn(each, NULL,
+                                 "the state '%s' has no channel %s; if '%s' is meant for it, spell "
+                                 "the state alike here and in each [component.NAME]",
+                                 state->name, wanted, name);
+        }
+    }
+}
+
 static void read_each(struct reader *reader, const char *kind, void (*read)(struct reader *reader))
 {
     reader->section = NULL;
@@ -474,8 +523,10 @@ struct whr_plant *whr_plant_read(struct whr_settings *settings)
     place_soot(reader.plant);
     struct whr_error error;
     if (whr_settings_mistake_count(settings) == mistakes) {
-        if (whr_plant_finish(reader.plant, &error))
+        if (whr_plant_finish(reader.plant, &error)) {
+            warn_of_misspellings(settings, reader.plant);
             return reader.plant;
+        }
         whr_section_report(first, NULL, "%s", error.message);
     }
     whr_plant_free(reader.plant);
