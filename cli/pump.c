@@ -15,7 +15,7 @@ static const char usage[] =
     "       whr pump [set] FLOW       set it by hand: whr pump 20 L/h\n"
     "       whr pump stop\n"
     "       whr pump hold FLOW        hold the measured flow: 20 L/h or 5 g/s\n"
-    "       whr pump hold TEMPERATURE hold the water's outlet: 60 degC\n"
+    "       whr pump hold TEMPERATURE hold the fluid's outlet: 60 degC\n"
     "       whr pump unattended       run at 'fallback', or at 'idle' while the exhaust is cold\n"
     "\n" WHR_CLIENT_HELP;
 
@@ -56,6 +56,8 @@ static void print_pump(const json_t *pump)
     printf("\n");
     print_output(pump, WHR_CURRENT, 1000, "mA");
     print_output(pump, WHR_VOLTAGE, 1, "V");
+    print_output(pump, WHR_FREQUENCY, 1, "Hz");
+    print_output(pump, WHR_ROTATION, 30 / M_PI, "rpm");
     printf("exhaust  %s\n", whr_show_text(pump, "exhaust"));
     whr_show_warnings(json_object_get(pump, "warnings"));
 }

@@ -82,11 +82,9 @@ struct whr_shown_unit whr_shown_unit(const struct whr_unit_choice *choice, const
                                      enum whr_dimension dimension)
 {
     /* The sizes at which the convenient unit is the page's. */
-    static const double usual[WHR_DIMENSION_COUNT] = {[WHR_PRESSURE] = 1e5,
-                                                      [WHR_MASS_FLOW] = 1e-3,
-                                                      [WHR_LENGTH] = 1e-2,
-                                                      [WHR_CURRENT] = 1e-2,
-                                                      [WHR_SPECIFIC_ENERGY] = 1e5};
+    static const double usual[WHR_DIMENSION_COUNT] = {
+        [WHR_PRESSURE] = 1e5, [WHR_MASS_FLOW] = 1e-3, [WHR_LENGTH] = 1e-2,
+        [WHR_CURRENT] = 1e-2, [WHR_FREQUENCY] = 1,    [WHR_SPECIFIC_ENERGY] = 1e5};
     bool si = choice && choice->si;
     if (dimension == WHR_DIMENSIONLESS && !si && is_fraction(name))
         return unit_of("%", 0.01, 0);

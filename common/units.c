@@ -323,6 +323,7 @@ const char *whr_convenient_unit(enum whr_dimension dimension, double size, doubl
         {WHR_DURATION, 1000, 18000, "min", 60},
         {WHR_DURATION, 18000, INFINITY, "h", 3600},
         {WHR_ROTATION, 0, INFINITY, "rpm", M_PI / 30},
+        {WHR_FREQUENCY, 1, INFINITY, "Hz", 1},
         {WHR_ANGLE, 0, INFINITY, "deg", M_PI / 180},
         {WHR_POWER, 1e5, INFINITY, "kW", 1e3},
         {WHR_ENERGY, 1e4, INFINITY, "kJ", 1e3},

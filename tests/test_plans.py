@@ -104,6 +104,19 @@ def test_neither_an_old_typed_in_torque_nor_a_falling_speed_lowers_the_flow_earl
         daemon.stop()
 
 
+def test_a_cycles_flow_is_not_raised_until_the_load_has_been(whrd):
+    with ModbusPeer({1: Unit(holding={0: 0})}) as peer:
+        daemon = whrd(rig=f"[device.out]\ndriver = modbus\n{peer.keys}\n[pump]\ndevice = out\n"
+                      "register = holding 0\ngain = 0.001\nunit = mA\ncapacity = 30 L/h\n"
+                      "fallback = 20 L/h\n[channel.t_vapour]\nvalue = 400 K\n"
+                      "[component.scroll]\nkind = expander\npath = wf: vapour -> spent\n")
+        daemon.post("plan", {"settle": "1 h", "points": [{"torque": "18 Nm", "pump": "28 L/h"}]})
+        assert daemon.get("pump")["flow_m3_s"] * 3.6e6 == pytest.approx(20)
+        daemon.post("plan/confirm")
+        assert daemon.get("pump")["flow_m3_s"] * 3.6e6 == pytest.approx(28)
+        daemon.stop()
+
+
 def test_a_pause_or_a_hand_on_the_pump_aborts_the_trial_and_the_point_is_run_again(whrd):
     daemon = whrd("--demo", "--speed", SPEED)
     request = {"settle": "0 s", "table": "pump,duration\n20 L/h,1 h\n20 L/h,10 s\n"}

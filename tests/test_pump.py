@@ -215,3 +215,26 @@ def test_a_trial_marked_out_long_after_a_change_knows_the_pump_and_the_alarm(ben
     summary = daemon.post("trials/mark", {"from": end - 60, "to": end})["summary"]
     assert summary["channels"]["pump"]["mean"] == pytest.approx(20e-3 / 3600)
     assert "alarms" in codes(summary)
+
+
+@pytest.mark.parametrize("balance, density", [
+    ("", 997), ("fluid = R245fa", 1339), ("fluid = therminol-66", 1005),
+    ("fluid = liquid\ncp_wf = 2 kJ/(kg K)\nrho_wf = 850 kg/m3", 850)])
+def test_a_measured_flow_is_shown_at_the_working_fluids_density(bench, whrd, balance, density):
+    daemon = whrd(rig=bench.rig + f"[channel.m_wf]\nvalue = 5 g/s\n[balance]\n{balance}\n")
+    daemon.wait_value("m_wf")
+    assert daemon.get("pump")["measured_flow_m3_s"] == pytest.approx(0.005 / density, rel=1e-3)
+
+
+@pytest.mark.parametrize("key, plant", [
+    ("outlet = t_vapour\n", ""),
+    ("", "[component.scroll]\nkind = expander\npath = wf: vapour -> spent\n")])
+def test_the_temperature_loop_holds_a_plants_outlet(bench, whrd, key, plant):
+    bench.input[1] = 900
+    rig = bench.rig.replace("t_wf_out", "t_vapour") + "min_flow = 5 L/h\n" + key + plant
+    daemon = whrd(rig=rig)
+    daemon.wait_value("t_vapour")
+    daemon.whr("pump", "hold", "30 degC")
+    wait_for(lambda: max(bench.currents(), default=0) > FALLBACK + 100, "more flow")
+    bench.input[1] = OPEN
+    wait_for(lambda: "t_vapour is unknown" in daemon.whr("pump").stdout, "the warning")

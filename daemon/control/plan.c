@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/plant/plant.h"
 #include "common/json.h"
 #include "common/json_request.h"
 #include "common/memory.h"
@@ -112,7 +113,10 @@ static bool may_be_above(const struct runner *runner, const char *name, double c
     return !isnan(wanted) && !(fmax(confirmed, shown) <= wanted * 1.05);
 }
 
-/* While the engine may still be above the point's load, less water could boil. */
+/*
+ * While the engine may still be above the point's load, less water could boil. In a Rankine cycle,
+ * more flow before more load would also send liquid to the expander.
+ */
 static bool must_wait_for_engine(const struct runner *runner, struct whr_pump_setting setting)
 {
     const struct whr_rig *rig = whr_daemon_rig(runner->daemon);
@@ -120,9 +124,10 @@ static bool must_wait_for_engine(const struct runner *runner, struct whr_pump_se
     double flow = setting.mode == WHR_PUMP_FLOW ? setting.target / whr_pump_limits_of(rig)->density
                                                 : setting.target;
     return runner->phase == PROMPT && setting.mode != WHR_PUMP_TEMPERATURE &&
-           flow < whr_pump_state(runner->daemon)->flow &&
-           (may_be_above(runner, "torque", last ? last->torque : NAN, point->torque) ||
-            may_be_above(runner, "speed", last ? last->speed : NAN, point->speed));
+           ((rig->plant && whr_plant_expander_inlet(rig->plant)) ||
+            (flow < whr_pump_state(runner->daemon)->flow &&
+             (may_be_above(runner, "torque", last ? last->torque : NAN, point->torque) ||
+              may_be_above(runner, "speed", last ? last->speed : NAN, point->speed))));
 }
 
 /* A point with no setting goes on with the one before, which a stop or a redo has undone. */

@@ -42,24 +42,27 @@ static void describe_setting(struct whr_pump_setting setting, char text[DESCRIPT
     else if (setting.mode == WHR_PUMP_FLOW)
         snprintf(text, DESCRIPTION_SIZE, "hold a measured %.4g g/s", setting.target * 1000);
     else if (setting.mode == WHR_PUMP_TEMPERATURE)
-        snprintf(text, DESCRIPTION_SIZE, "hold t_wf_out at %.1f degC", setting.target - 273.15);
+        snprintf(text, DESCRIPTION_SIZE, "hold the outlet at %.1f degC", setting.target - 273.15);
     else
         snprintf(text, DESCRIPTION_SIZE, "run unattended");
 }
 
-static const char *failed_sensor(const struct whr_pump_law *law)
+static const char *failed_sensor(const struct pump *pump)
 {
+    const struct whr_pump_law *law = &pump->law;
     if (law->source == WHR_PUMP_BY_SETTING || law->source == WHR_PUMP_BY_ALARM ||
         law->setting.mode == WHR_PUMP_UNATTENDED)
         return NULL;
-    return law->setting.mode == WHR_PUMP_FLOW ? "the measured flow" : "t_wf_out";
+    return law->setting.mode == WHR_PUMP_FLOW
+               ? "the measured flow"
+               : whr_daemon_rig(pump->daemon)->signals[pump->config->t_wf_out].name;
 }
 
 static void log_source(struct pump *pump)
 {
     const struct whr_pump_law *law = &pump->law;
     double flow = whr_litres_an_hour(law->flow);
-    const char *sensor = failed_sensor(law);
+    const char *sensor = failed_sensor(pump);
     char setting[DESCRIPTION_SIZE];
     describe_setting(law->setting, setting);
     if (law->source == WHR_PUMP_BY_ALARM)
@@ -145,7 +148,9 @@ static bool check_sensor(const struct pump *pump, enum whr_pump_mode mode, struc
     if (signal != WHR_NO_SIGNAL && whr_daemon_rig(pump->daemon)->signals[signal].kind != WHR_TYPED)
         return true;
     return whr_fail(error, "no_sensor", "the %s loop needs a measured %s, and the rig has none",
-                    mode_names[mode], mode == WHR_PUMP_FLOW ? "supply_mass or m_wf" : "t_wf_out");
+                    mode_names[mode],
+                    mode == WHR_PUMP_FLOW ? "supply_mass or m_wf"
+                                          : "t_wf_out, or an 'outlet' in [pump]");
 }
 
 static bool check_setting(const struct pump *pump, struct whr_pump_setting setting,
@@ -236,9 +241,9 @@ static json_t *list_warnings(const struct pump *pump, const struct whr_output_st
     if (law->source == WHR_PUMP_BY_ALARM)
         whr_warn(&warnings, "forced", "alarm %s holds the pump at %.4g L/h; settings wait for it",
                  pump->alarm, whr_litres_an_hour(law->flow));
-    if (failed_sensor(law))
+    if (failed_sensor(pump))
         whr_warn(&warnings, "sensor_failed", "%s is unknown, so the loop is suspended",
-                 failed_sensor(law));
+                 failed_sensor(pump));
     if (pump->doubt.code[0])
         whr_warn(&warnings, pump->doubt.code, "%s", pump->doubt.message);
     if (law->limited)

@@ -2,12 +2,16 @@
 #include "rig/sections/pump.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "drivers/driver.h"
+#include "rig/pipeline/rig_balance.h"
 #include "rig/sections/devices.h"
 
 #define LARGEST_CAPACITY 1.0 /* m3/s */
+#define T_PUMPED 298.15      /* K */
+#define WATER_DENSITY 997    /* kg/m3 */
 
 double whr_pump_output_for(const struct whr_pump_config *config, double flow)
 {
@@ -25,7 +29,23 @@ static double read_flow(struct whr_section *section, const char *key, const char
     return fmin(flow, bound);
 }
 
-static void read_limits(struct whr_pump_config *config, struct whr_section *section)
+/* That of the stream wf as a liquid, to the nearest kg/m3; water's if the rig cannot tell. */
+static double usual_density(const struct whr_rig *rig)
+{
+    const struct whr_rig_balance *balance = whr_rig_balance(rig);
+    const struct whr_plant *plant = balance ? whr_plant_of(&balance->setup) : NULL;
+    const struct whr_fluid *fluid = NULL;
+    for (int i = 0; plant && i < plant->stream_count; i++)
+        if (strcmp(plant->streams[i].name, "wf") == 0)
+            fluid = whr_stream_fluid(&balance->setup, &plant->streams[i]);
+    struct whr_saturation at;
+    bool known =
+        fluid && (fluid->liquid ? whr_fluid_at_tp(fluid, T_PUMPED, 101325, &at.liquid, NULL)
+                                : whr_fluid_saturation_at_t(fluid, T_PUMPED, &at, NULL));
+    return known && at.liquid.rho > 0 ? round(at.liquid.rho) : WATER_DENSITY;
+}
+
+static void read_limits(struct whr_pump_config *config, struct whr_section *section, double density)
 {
     struct whr_pump_limits *limits = &config->limits;
     whr_section_require(section, "capacity", "give the flow at full output, such as 30 L/h");
@@ -46,7 +66,7 @@ static void read_limits(struct whr_pump_config *config, struct whr_section *sect
     limits->ramp = ramp_time > 0 ? capacity / ramp_time : INFINITY;
     limits->cold_below =
         whr_section_quantity(section, "cold_below", WHR_TEMPERATURE, 200, 700, 333.15);
-    limits->density = whr_section_quantity(section, "density", WHR_DENSITY, 300, 3000, 997);
+    limits->density = whr_section_quantity(section, "density", WHR_DENSITY, 300, 3000, density);
     limits->flow_response =
         whr_section_quantity(section, "flow_response", WHR_DURATION, 1, 3600, 90);
     limits->proportional_band =
@@ -135,7 +155,7 @@ static void *configure(struct whr_rig *rig)
     if (!section)
         return NULL;
     struct whr_pump_config *config = whr_alloc(1, sizeof *config);
-    read_limits(config, section);
+    read_limits(config, section, usual_density(rig));
     config->output = whr_rig_add_output(rig, section);
     config->dimension = config->output ? whr_output_dimension(config->output) : WHR_CURRENT;
     if (config->output)
@@ -158,18 +178,24 @@ static void *configure(struct whr_rig *rig)
     return config;
 }
 
+static int read_temperature(struct whr_rig *rig, const char *key, const char *usual)
+{
+    struct whr_section *section = whr_settings_find(rig->settings, "pump");
+    int signal = whr_section_has(section, key) ? whr_rig_signal_of(rig, section, key)
+                                               : whr_rig_find(rig, usual);
+    if (signal != WHR_NO_SIGNAL && rig->signals[signal].dimension != WHR_TEMPERATURE)
+        whr_section_report(section, key, "'%s' is not a temperature; name one",
+                           rig->signals[signal].name);
+    return signal;
+}
+
 static void resolve(void *pump_config, struct whr_rig *rig)
 {
     struct whr_pump_config *config = pump_config;
-    struct whr_section *section = whr_settings_find(rig->settings, "pump");
-    config->exhaust = whr_section_has(section, "exhaust")
-                          ? whr_rig_signal_of(rig, section, "exhaust")
-                          : whr_rig_find(rig, "t_ex_in");
-    if (config->exhaust != WHR_NO_SIGNAL &&
-        rig->signals[config->exhaust].dimension != WHR_TEMPERATURE)
-        whr_section_report(section, "exhaust", "'%s' is not a temperature; name one",
-                           rig->signals[config->exhaust].name);
-    config->t_wf_out = whr_rig_find(rig, "t_wf_out");
+    const struct whr_plant_state *vapour = rig->plant ? whr_plant_expander_inlet(rig->plant) : NULL;
+    config->exhaust = read_temperature(rig, "exhaust", "t_ex_in");
+    config->t_wf_out =
+        read_temperature(rig, "outlet", vapour ? rig->plant->inputs[vapour->t].name : "t_wf_out");
     config->supply_mass = whr_rig_find(rig, "supply_mass");
     config->m_wf = whr_rig_find(rig, "m_wf_recent");
     if (config->m_wf == WHR_NO_SIGNAL)

@@ -12,7 +12,8 @@ struct whr_pump_config {
     double output_stopped, output_full;
     double capacity;
     int source; /* whose slots are the commanded flow and the output as read back */
-    int exhaust, t_wf_out, m_wf, supply_mass; /* signals, or WHR_NO_SIGNAL */
+    /* Signals, or WHR_NO_SIGNAL. `t_wf_out` is the outlet that the loop holds, by any name. */
+    int exhaust, t_wf_out, m_wf, supply_mass;
 };
 
 extern const struct whr_feature whr_feature_pump;

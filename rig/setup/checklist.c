@@ -134,6 +134,24 @@ static void check_accuracies(const struct whr_rig *rig, const struct whr_rig_bal
              "The uncertainty leaves out each sensor that has none stated.", lacking);
 }
 
+static void check_alarms(const struct whr_rig *rig, json_t *list)
+{
+    bool watched = whr_settings_next(rig->settings, "alarm", NULL) != NULL;
+    const struct whr_plant_state *vapour = rig->plant ? whr_plant_expander_inlet(rig->plant) : NULL;
+    json_t *wanted = json_array();
+    for (int i = 0; !watched && i < 2; i++) {
+        char *name = vapour ? whr_format("%s_%s", i ? "p" : "superheat", vapour->name)
+                            : whr_strdup(i ? "t_wf_out" : "boiling_margin");
+        if (whr_rig_find(rig, name) != WHR_NO_SIGNAL)
+            json_array_append_new(wanted, json_sprintf("alarm.%s", name));
+        free(name);
+    }
+    add_item(list, "Alarms", watched,
+             vapour ? "Nothing warns of wet vapour or of a high pressure at the expander."
+                    : "Nothing warns of boiling or of a hot outlet.",
+             wanted);
+}
+
 json_t *whr_rig_checklist(const struct whr_rig *rig)
 {
     json_t *list = json_array();
@@ -153,11 +171,7 @@ json_t *whr_rig_checklist(const struct whr_rig *rig)
         pump ? "With no fallback flow, the fluid may boil while nobody is in control."
              : "If whrd is to drive the pump, it needs a flow to keep while nobody is in control.",
         falls_back ? json_array() : json_pack("[s]", "pump"));
-    bool watched = whr_settings_next(rig->settings, "alarm", NULL) != NULL;
-    add_item(list, "Alarms", watched, "Nothing warns of boiling or of a hot outlet.",
-             watched || whr_rig_find(rig, "boiling_margin") == WHR_NO_SIGNAL
-                 ? json_array()
-                 : json_pack("[ss]", "alarm.boiling_margin", "alarm.t_wf_out"));
+    check_alarms(rig, list);
     return list;
 }
 

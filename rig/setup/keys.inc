@@ -414,7 +414,11 @@
  "The exhaust counts as cold below this temperature. Once hot, it must fall 5 K further to count "
  "as cold again."},
 {"pump", NULL, "density", WHR_RARE,
- "The density of the liquid at the pump, which turns a flow by volume into one by mass."},
+ "The density of the liquid at the pump, which turns a flow by volume into one by mass. "
+ "By default that of the working fluid at 25 degC."},
+{"pump", NULL, "outlet", WHR_RARE,
+ "The channel that the pump holds when it is given a temperature. More flow must cool it. By "
+ "default t_wf_out, or in a plant the expander's inlet."},
 {"pump", NULL, "flow_response", WHR_RARE,
  "The time constant with which whrd holds a measured flow. Keep it above the time that the scale "
  "needs to give a flow."},
