@@ -17,6 +17,8 @@
 #include "rig/campaign/table.h"
 #include "store/export/figure_file.h"
 
+#define MOST_NAMES 100 /* tried for the file of a figure's numbers */
+
 #define MOST_KEYS 12
 #define FIRST_KEY 512
 #define FIRST_TABLE_OPTION 256
@@ -206,6 +208,19 @@ static bool is_same_file(const char *one, const char *other)
     return same;
 }
 
+/* Whether a file of that name holds anything but the numbers of a figure. */
+static bool is_taken(const char *path)
+{
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return errno != ENOENT;
+    char heading[1024];
+    bool ours = fgets(heading, sizeof heading, file) && strncmp(heading, "trial,", 6) == 0 &&
+                strstr(heading, ",fit,") && strstr(heading, ",flags,simulated");
+    fclose(file);
+    return !ours;
+}
+
 /* The figure, and its numbers under the same name. */
 static bool write_figure(const struct job *job, json_t *answer, struct whr_error *error)
 {
@@ -217,9 +232,10 @@ static bool write_figure(const struct job *job, json_t *answer, struct whr_error
     const char *database = job->database ? job->database : WHR_DEFAULT_DATABASE;
     int stem = (int)(format - job->output);
     char *numbers = whr_format("%.*scsv", stem, job->output);
-    if (is_same_file(numbers, job->table)) {
+    for (int i = 0; i < MOST_NAMES && (is_same_file(numbers, job->table) || is_taken(numbers));
+         i++) {
         free(numbers);
-        numbers = whr_format("%.*sfigure.csv", stem, job->output);
+        numbers = whr_format("%.*sfigure%.0d.csv", stem, job->output, i ? i + 1 : 0);
     }
     bool both = strcasecmp(format, "csv") != 0;
     bool ok = (!is_same_file(job->output, job->table) ||

@@ -14,6 +14,8 @@
 #include "common/text.h"
 #include "rig/check.h"
 
+#define MOST_CHANGES 60 /* that are listed whole */
+
 static const char usage[] =
     "usage: whr reanalyse TRIAL... | --all [OPTION]...\n"
     "\n"
@@ -41,6 +43,13 @@ struct job {
     int status;
 };
 
+/* In a long list, as a plant gives, these only follow from the others. */
+static bool is_lesser(const char *key)
+{
+    return strstr(key, "_u95") || strstr(key, "_reconciled") || strstr(key, "exergy") ||
+           strncmp(key, "h_", 2) == 0 || strncmp(key, "s_", 2) == 0;
+}
+
 static void print_changes(const json_t *reply)
 {
     const json_t *changes = json_object_get(reply, "changes");
@@ -56,8 +65,14 @@ static void print_changes(const json_t *reply)
     const json_t *warnings = json_object_get(reply, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++)
         printf("  warning: %s\n", whr_show_text(json_array_get(warnings, i), "message"));
+    size_t lesser = 0;
+    for (size_t i = 0; i < json_array_size(changes); i++)
+        lesser += is_lesser(whr_show_text(json_array_get(changes, i), "key"));
+    bool brief = json_array_size(changes) > MOST_CHANGES && lesser < json_array_size(changes);
     for (size_t i = 0; i < json_array_size(changes); i++) {
         const json_t *change = json_array_get(changes, i);
+        if (brief && is_lesser(whr_show_text(change, "key")))
+            continue;
         const json_t *before = json_object_get(change, "before");
         const json_t *after = json_object_get(change, "after");
         printf("  %-28s %12s -> %12s", whr_show_text(change, "key"), whr_show_number(before),
@@ -66,6 +81,8 @@ static void print_changes(const json_t *reply)
             printf("  %+.3g %%", 100 * (json_number_value(after) / json_number_value(before) - 1));
         putchar('\n');
     }
+    if (brief && lesser)
+        printf("  and %zu intervals and lesser results, which --json lists\n", lesser);
 }
 
 static int read_rig(struct job *job, const char *path)

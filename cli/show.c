@@ -212,12 +212,58 @@ static void show_results(const json_t *summary)
     }
 }
 
-static void show_channels(json_t *channels)
+static void show_states(const json_t *summary)
 {
+    static const struct {
+        const char *key, *title;
+        enum whr_dimension dimension;
+    } columns[] = {{"t", "temperature", WHR_TEMPERATURE},
+                   {"p", "pressure", WHR_PRESSURE},
+                   {"h", "enthalpy", WHR_SPECIFIC_ENERGY},
+                   {"superheat", "superheat", WHR_TEMPERATURE_DIFFERENCE},
+                   {"subcooling", "subcooling", WHR_TEMPERATURE_DIFFERENCE},
+                   {"x", "vapour", WHR_DIMENSIONLESS}};
+    const json_t *states = json_object_get(json_object_get(summary, "plant"), "states");
+    struct whr_shown_unit units[WHR_COUNT(columns)];
+    printf("\n  %-16s", "state");
+    for (size_t j = 0; j < WHR_COUNT(columns); j++) {
+        units[j] = whr_shown_unit(whr_show_units(), "", columns[j].dimension);
+        printf(" %11s", columns[j].title);
+    }
+    printf("\n  %16s", "");
+    for (size_t j = 0; j < WHR_COUNT(columns); j++) /* a degree sign takes two bytes */
+        printf(" %*s", strstr(units[j].symbol, "°") ? 12 : 11, units[j].symbol);
+    for (size_t i = 0; i < json_array_size(states); i++) {
+        char name[WHR_KEY_SIZE];
+        printf("\n  %-16s", whr_show_text(json_array_get(states, i), "name"));
+        for (size_t j = 0; j < WHR_COUNT(columns); j++) {
+            snprintf(name, sizeof name, "%s_%s", columns[j].key,
+                     whr_show_text(json_array_get(states, i), "name"));
+            double si = whr_json_get(summary, name, columns[j].dimension);
+            printf(" %11s", isnan(si) ? "-" : shown_number(units[j], si, 4));
+        }
+    }
+    putchar('\n');
+}
+
+/* As against a formula. A declared plant has hundreds; those not shown above are left to --json. */
+static bool is_plant_result(const json_t *summary, const char *name, const json_t *channel)
+{
+    return json_object_get(summary, "headlines") &&
+           strcmp(whr_show_text(channel, "kind"), "computed") == 0 &&
+           (json_object_get(json_object_get(summary, "contributions"), name) ||
+            !json_is_number(json_object_get(channel, "mean")) || strstr(name, "_reconciled"));
+}
+
+static void show_channels(const json_t *summary)
+{
+    json_t *channels = json_object_get(summary, "channels");
     printf("\n  %-24s %12s %12s %8s  unit\n", "channel", "mean", "std", "count");
     const char *name;
     json_t *channel;
     json_object_foreach (channels, name, channel) {
+        if (is_plant_result(summary, name, channel))
+            continue;
         double mean = whr_json_get(channel, "mean", WHR_DIMENSIONLESS);
         struct whr_shown_unit unit =
             whr_shown_unit(whr_show_units(), name,
@@ -272,7 +318,9 @@ void whr_show_summary(const json_t *summary)
         return;
     show_results(summary);
     show_diagnosis(summary);
-    show_channels(json_object_get(summary, "channels"));
+    if (json_object_get(summary, "headlines"))
+        show_states(summary);
+    show_channels(summary);
 }
 
 static int column_width(char names[3][WHR_NAME_SIZE], int column)
@@ -308,11 +356,28 @@ static void show_list_row(const json_t *trial, char names[3][WHR_NAME_SIZE],
     json_decref(flags);
 }
 
-void whr_show_listed_trial(const json_t *trial, const json_t *last, bool with_heading)
+static bool same_columns(const json_t *summary, json_t *heading)
 {
+    const char *own[WHR_KEY_RESULTS], *shown[WHR_KEY_RESULTS];
+    whr_key_results(summary, own);
+    whr_key_results(heading, shown);
+    bool same = true;
+    for (int i = 0; i < WHR_KEY_RESULTS; i++)
+        same &= strcmp(own[i], shown[i]) == 0;
+    return same;
+}
+
+void whr_show_listed_trial(const json_t *trial, json_t **heading)
+{
+    json_t *summary = json_object_get(trial, "summary");
+    bool with_heading = !*heading || (json_is_object(summary) && !same_columns(summary, *heading));
+    if (with_heading) {
+        json_decref(*heading);
+        *heading = summary ? json_incref(summary) : json_null();
+    }
     const char *keys[WHR_KEY_RESULTS];
     char names[WHR_KEY_RESULTS][WHR_NAME_SIZE];
-    whr_key_results(json_object_get(last, "summary"), keys);
+    whr_key_results(*heading, keys);
     for (int i = 0; i < WHR_KEY_RESULTS; i++) {
         whr_text_copy(names[i], WHR_NAME_SIZE, keys[i]);
         whr_blank_controls(names[i]);

@@ -39,7 +39,7 @@ void whr_show_summary(const json_t *summary);
 /* A trial with its summary. */
 void whr_show_trial(const json_t *trial);
 /* A row a trial, with its factors and flags. */
-/* A row of a list, whose last trial chooses the columns. */
-void whr_show_listed_trial(const json_t *trial, const json_t *last, bool with_heading);
+/* With a heading first, if its columns are not those of `*heading`, a summary that it replaces. */
+void whr_show_listed_trial(const json_t *trial, json_t **heading);
 
 #endif

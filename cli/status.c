@@ -85,7 +85,11 @@ static void print_values(json_t *values, enum group group, const char *title)
     const char *name;
     json_t *item;
     json_object_foreach (values, name, item) {
-        if (group_of(name) != group)
+        /* A plant has a hundred lesser results, of which many are unknown by their nature. */
+        bool idle =
+            headlines && group == OTHER &&
+            (strstr(name, "_reconciled") || !json_is_number(json_object_get(item, "value")));
+        if (group_of(name) != group || idle)
             continue;
         if (title)
             printf("\n%s\n", title);

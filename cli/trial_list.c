@@ -16,7 +16,7 @@ struct pages {
     enum whr_list_detail detail;
     struct whr_store *store;
     json_t *page;
-    json_t *last; /* of the whole list */
+    json_t *heading; /* the summary by which the columns were last headed */
 };
 
 static json_int_t id_of(const json_t *trial)
@@ -81,17 +81,6 @@ static bool find_next(struct pages *pages, json_int_t after, json_t **trial,
     return true;
 }
 
-static bool find_last(struct pages *pages, const json_t *chosen, struct whr_error *error)
-{
-    struct whr_list_query query = {.last = 1};
-    if (chosen)
-        query = (struct whr_list_query){
-            .after = id_of(json_array_get(chosen, json_array_size(chosen) - 1)) - 1, .limit = 1};
-    bool ok = turn_to(pages, query, error);
-    pages->last = json_incref(json_array_get(pages->page, json_array_size(pages->page) - 1));
-    return ok;
-}
-
 static bool print_trials(struct pages *pages, const json_t *chosen, bool json,
                          struct whr_error *error)
 {
@@ -108,7 +97,7 @@ static bool print_trials(struct pages *pages, const json_t *chosen, bool json,
         if (json)
             whr_print_item(trial, count);
         else
-            whr_show_listed_trial(trial, pages->last, count == 0);
+            whr_show_listed_trial(trial, &pages->heading);
     }
     if (json)
         whr_print_items_end(count);
@@ -125,11 +114,10 @@ int whr_list_trials(const char *database, const struct whr_client_options *clien
     char *holder = database ? whr_store_daemon_url(database) : NULL;
     struct pages pages = {database, holder ? holder : client->url, !database || holder,
                           client->json ? WHR_LIST_WHOLE : WHR_LIST_BRIEF};
-    bool ok = (!choice || chosen) && find_last(&pages, chosen, &error) &&
-              print_trials(&pages, chosen, client->json, &error);
+    bool ok = (!choice || chosen) && print_trials(&pages, chosen, client->json, &error);
     whr_store_close(pages.store);
     json_decref(pages.page);
-    json_decref(pages.last);
+    json_decref(pages.heading);
     json_decref(chosen);
     free(holder);
     return ok ? WHR_EXIT_DONE : whr_report_choice(&error);

@@ -328,3 +328,29 @@ def test_a_difference_that_grows_with_the_load_is_not_scatter(tmp_path):
     misfits = gains - gains.mean() / plain.mean() * plain
     assert found["significant"]
     assert found["u95"] == pytest.approx(stats.t.ppf(0.975, 4) * stats.sem(misfits))
+
+
+def test_points_that_agree_by_luck_keep_the_noise_of_their_trials(tmp_path):
+    noise = random.Random(3)
+    wander = [noise.gauss(0, 1) for _ in range(40)]
+    for day, (kind, rise) in enumerate([("plain", 0), ("finned", 5), ("plain", 0),
+                                        ("finned", 5.0001)], 1):
+        (tmp_path / "log.csv").write_text("time,t_wf_out (K)\n" + "".join(
+            f"2026-03-0{day}T09:00:{second:02}Z,{320 + rise + error}\n"
+            for second, error in enumerate(wander)))
+        whr("import", "log.csv", "--whole", "--factor", f"exchanger={kind}", "--factor",
+            f"load={'low' if day < 3 else 'high'}", cwd=tmp_path)
+    found, = ask("compare", "--by", "exchanger", "--of", "t_wf_out",
+                 db=tmp_path / "whrd.db")["differences"]
+    assert len(found["points"]) == 2 and found["random_u95"] > 0.05
+
+
+def test_a_figures_numbers_replace_no_other_file(tmp_path):
+    (tmp_path / "points.csv").write_text("m_wf_g_s,ua_W_K\n1,4\n2,5\n")
+    plan = "name,pump (L/h)\nlow,7\n"
+    for name in ("plan.csv", "plan.figure.csv"):
+        (tmp_path / name).write_text(plan)
+    for _ in range(2):
+        said = whr("plot", "points.csv", "--x", "m_wf", "--y", "ua", "-o", "plan.svg", cwd=tmp_path)
+        assert "its numbers to plan.figure2.csv" in said.stdout
+    assert {(tmp_path / name).read_text() for name in ("plan.csv", "plan.figure.csv")} == {plan}

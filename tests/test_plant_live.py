@@ -1,11 +1,15 @@
 """A declared plant in the daemon: frames, alarms, trials, reanalysis, exports and imports."""
 import json
+import shutil
+import sqlite3
+import subprocess
 import zipfile
+from contextlib import closing
 
 import pytest
 from pytest import approx
 
-from support.programs import calculate, whr
+from support.programs import ROOT, calculate, whr
 
 PLANT = """
 [rig]
@@ -109,7 +113,8 @@ def test_a_wrong_sensor_is_named_alarmed_and_corrected(whrd, case, tmp_path):
 
     assert "scroll_eta_power" in daemon.whr("trial", "show", 1).stdout
     assert "unknown" not in daemon.whr("trial", "list").stdout
-    for form, wanted in [("csv", "scroll_eta_power_u95"), ("html", "<td>scroll_eta_power</td>"),
+    for form, wanted in [("csv", "scroll_eta_power_u95"),
+                         ("html", "<td>Scroll: efficiency by power</td>"),
                          ("latex", r"scroll\_eta\_power")]:
         whr("export", "--db", daemon.database, "--format", form, "-o", tmp_path / form)
         assert wanted in (tmp_path / form).read_text()
@@ -143,25 +148,34 @@ def test_a_log_is_imported_by_the_plants_names(tmp_path, case):
         assert summary[key] == approx(case[key])
 
 
+def import_part(folder, kept, *options, **changed):
+    """Adds a trial of a plant that has only those components, and gives what whr said."""
+    streams = {"evaporator": "oil wf", "scroll": "wf"}.get(kept, "oil wf water")
+    plant = "".join("[" + section for section in PLANT.split("[")[1:]
+                    if section.split("]")[0].split(".")[-1] in f"{kept} {streams}".split())
+    (folder / "plant.ini").write_text(plant)
+    readings = {**READINGS, "p_vapour": "10 bar", **changed}
+    numbers = ",".join(value.split()[0] for value in readings.values())
+    day = len(list(folder.glob("log*.csv"))) + 1
+    (folder / f"log{day}.csv").write_text(
+        "time," + ",".join(f"{name} ({value.split()[1]})" for name, value in readings.items()) +
+        "".join(f"\n2026-01-{day:02} 10:00:{second:02},{numbers}" for second in range(20)) + "\n")
+    return whr("import", "--db", "log.db", "--rig", "plant.ini", f"log{day}.csv", "--whole",
+               *options, cwd=folder).stdout
+
+
+CYCLE = "evaporator scroll condenser feed_pump"
+
+
 @pytest.mark.parametrize("kept, powers, ratio", [
-    ("evaporator scroll condenser feed_pump", ["plant_q_in", "plant_w_net"], "plant_efficiency"),
+    (CYCLE, ["plant_q_in", "plant_w_net"], "plant_efficiency"),
     ("evaporator", ["evaporator_q_hot", "evaporator_q_cold"], "evaporator_closure"),
     ("scroll", ["plant_w_net", "scroll_w"], "scroll_eta_power"),
 ])
 def test_lists_charts_and_reports_show_the_plants_own_results(tmp_path, kept, powers, ratio):
-    streams = {"evaporator": "oil wf", "scroll": "wf"}.get(kept, "oil wf water")
-    plant = "".join("[" + section for section in PLANT.split("[")[1:]
-                    if section.split("]")[0].split(".")[-1] in f"{kept} {streams}".split())
-    (tmp_path / "plant.ini").write_text(plant)
-    readings = {**READINGS, "p_vapour": "10 bar"}
-    numbers = ",".join(value.split()[0] for value in readings.values())
-    (tmp_path / "log.csv").write_text(
-        "time," + ",".join(f"{name} ({value.split()[1]})" for name, value in readings.items()) +
-        "".join(f"\n2026-01-05 10:00:{second:02},{numbers}" for second in range(20)) + "\n")
+    said = import_part(tmp_path, kept)
     database = ("--db", tmp_path / "log.db")
-    closing = whr("import", *database, "--rig", tmp_path / "plant.ini", tmp_path / "log.csv",
-                  "--whole").stdout
-    for table in (closing, whr("trial", "list", *database).stdout):
+    for table in (said, whr("trial", "list", *database).stdout):
         assert {*powers, ratio} <= set(table.split()) and "unknown" not in table
 
     whr("export", 1, *database, "-o", tmp_path / "book.xlsx")
@@ -175,6 +189,67 @@ def test_lists_charts_and_reports_show_the_plants_own_results(tmp_path, kept, po
     assert ">t_vapour (°C)<" in (tmp_path / "plot.svg").read_text(), figure
     traces = report.split("<h3>Traces")[1].split("</figure>")[0]
     assert all(name in traces for name in powers)
+    assert " & --" not in whr("export", *database, "-f", "tex").stdout
+
+
+def test_a_cycles_report_compares_its_expander(tmp_path):
+    for name, power in [("A", 1700), ("A", 1705), ("B", 1900), ("B", 1905)]:
+        import_part(tmp_path, CYCLE, "--factor", f"rotor={name}", w_shaft=f"{power} W")
+    report = whr("export", "--db", tmp_path / "log.db", "-f", "html").stdout
+    findings, figures = report.split("<h2>Trials")[0].split("<h2>Figures")
+    assert "Net power, rotor B less A: 200" in findings
+    assert "Scroll: efficiency by power, rotor B less A" in findings
+    assert "Evaporator" not in findings and "Scroll: efficiency by power (%)" in figures
+    assert "The working fluid was" not in report and "wf (r245fa)" in report
+
+
+def test_every_plant_of_a_selection_is_listed_charted_and_tabled(tmp_path):
+    for kept in ("evaporator", "scroll"):
+        import_part(tmp_path, kept)
+    database = ("--db", tmp_path / "log.db")
+    listed = whr("trial", "list", *database).stdout
+    assert {"evaporator_closure", "scroll_eta_power"} <= set(listed.split())
+    assert "unknown" not in listed
+    whr("export", *database, "-o", tmp_path / "book.xlsx")
+    with zipfile.ZipFile(tmp_path / "book.xlsx") as book:
+        chart = book.read("xl/charts/chart1.xml").decode()
+    assert ">evaporator_q_cold<" in chart and ">scroll_w<" in chart
+    report = whr("export", *database, "-f", "html").stdout
+    for label in ("Evaporator: effectiveness", "Scroll: efficiency by power"):
+        assert f"</b> {label}." in report
+    table = whr("export", *database, "-f", "tex").stdout
+    assert r"evaporator\_ua" in table and r"scroll\_w" in table and " & --" not in table
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_a_plants_latex_compiles_within_the_margins(tmp_path):
+    for kept in (CYCLE, CYCLE, CYCLE, CYCLE, "scroll"):
+        import_part(tmp_path, kept, "--factor", "load=ΔT ≥ 5 K, Łódź «試»")
+    whr("export", "--db", "log.db", "-o", "table.tex", cwd=tmp_path)
+    (tmp_path / "thesis.tex").write_text(
+        r"\documentclass{article}\begin{document}\input{table}\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-draftmode", "thesis"], cwd=tmp_path,
+                          stdin=subprocess.DEVNULL, capture_output=True)
+    assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout
+
+
+def test_the_manuals_sql_gives_a_plants_results(tmp_path, case):
+    summary = imported(tmp_path, [READINGS] * 20, "--whole")
+    manual = (ROOT / "docs/database.md").read_text().split("## The results of a plant")[1]
+    one, abreast = manual.split("```sql\n")[1].split(";")[:2]
+    with closing(sqlite3.connect(tmp_path / "log.db")) as database:
+        assert dict(database.execute(one))["plant_w_net_W"] == approx(case["plant_w_net_W"])
+        assert database.execute(abreast).fetchone()[2:] == approx(
+            (summary["plant_w_net_W"], summary["plant_efficiency"]))
+
+
+def test_a_trial_shows_its_states_and_not_every_signal(tmp_path):
+    summary = imported(tmp_path, [{**READINGS, "t_vapour": "90 degC", "m_oil": "0.3 kg/s"}] * 20,
+                       "--whole")
+    lines = whr("trial", "show", 1, "--db", tmp_path / "log.db").stdout.splitlines()
+    vapour, = (line.split() for line in lines if line.startswith("  vapour "))
+    assert float(vapour[-1]) == approx(summary["x_vapour"], rel=1e-3) and len(lines) < 90
+    assert summary["channels"]["x_vapour"]["mean"] == approx(summary["x_vapour"])
 
 
 def test_a_mean_does_not_hide_a_spell_of_wet_vapour(tmp_path):

@@ -10,6 +10,7 @@
 #include "rig/campaign/sensors.h"
 #include "rig/trials/label.h"
 #include "rig/trials/recompute.h"
+#include "store/export/quantity.h"
 
 #define HARMLESS_FLAGS "typed_in|uncertainty_incomplete"
 
@@ -75,7 +76,9 @@ struct whr_campaign *whr_campaign_new(json_t *trials, const json_t *left_out)
     campaign->rigs = whr_alloc(campaign->count + 1, sizeof(struct whr_settings *));
     campaign->left_out = json_array();
     campaign->pool = json_array();
+    campaign->plants = json_array();
     for (size_t i = 0; i < campaign->count; i++) {
+        whr_gather_plant(campaign->plants, json_object_get(json_array_get(trials, i), "summary"));
         const char *rig = whr_request_option(json_array_get(trials, i), "rig");
         rig = rig ? rig : "";
         bool same = i > 0 && strcmp(rig, whr_settings_text(campaign->rigs[i - 1])) == 0;
@@ -101,6 +104,7 @@ void whr_campaign_free(struct whr_campaign *campaign)
     json_decref(campaign->trials);
     json_decref(campaign->left_out);
     json_decref(campaign->pool);
+    json_decref(campaign->plants);
     free(campaign);
 }
 

@@ -14,6 +14,7 @@ struct whr_campaign {
     size_t count;
     json_t *trials; /* as whr_store_trial_json gives them, each with a summary and its `rig` */
     struct whr_settings **rigs; /* by trial; neighbours may share one */
+    json_t *plants;             /* as whr_gather_plant gives them */
     json_t *left_out;
     json_t *pool;                /* owns the effects of estimates, and texts */
     struct whr_warnings notices; /* of the trials themselves, for every answer */

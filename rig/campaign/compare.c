@@ -212,9 +212,10 @@ static double judge_conditions(const struct comparison *pair, struct whr_estimat
     if (explained > size / 2 && fmax(size, explained) > difference.u95 && total > 1e-9)
         whr_answer_warn(pair->answer, "conditions_differ",
                         "the conditions of %s and %s differ by enough to explain up to %s of the "
-                        "difference: %s",
+                        "difference in %s: %s",
                         pair->levels[OTHER], pair->levels[REFERENCE],
-                        whr_variable_difference(campaign, &pair->result, explained, NAN), cause);
+                        whr_variable_difference(campaign, &pair->result, explained, NAN),
+                        pair->result.name, cause);
     return explained;
 }
 
@@ -237,7 +238,9 @@ static void widen_without_repeats(const struct comparison *pair, const struct wh
     double squares = fmin(spread->yy, isnan(about_share) ? INFINITY : fmax(about_share, 0));
     double random =
         whr_beyond_rounding(sqrt(squares / (spread->count - 1) / spread->count), reference);
-    if (!(random > 0))
+    /* A few points may agree by luck more closely than the noise within their trials allows. */
+    if (!(random * whr_student_t(0.95, spread->count - 1) >
+          difference->random * whr_student_t(0.95, INFINITY)))
         return;
     *freedom = spread->count - 1;
     difference->random = random;

@@ -181,21 +181,38 @@ static void add_choices(struct whr_buffer *text, const struct whr_campaign *camp
     json_decref(seen);
 }
 
-static void add_plant(struct whr_buffer *text, const struct whr_campaign *campaign)
+static void add_plants(struct whr_buffer *text, const struct whr_campaign *campaign)
 {
-    for (int streams = 0; streams < 2; streams++) {
-        const char *lead = streams ? " Its streams were " : " The plant was made of ";
-        const char *end = "";
-        for (struct whr_section *each = NULL;
-             (each =
-                  whr_settings_next(campaign->rigs[0], streams ? "stream" : "component", each));) {
-            whr_buffer_printf(text, "%s%s (%s)", lead, whr_section_name(each),
-                              whr_section_peek(each, streams ? "fluid" : "kind"));
-            lead = ", ";
-            end = ".";
+    bool declared = false;
+    for (size_t i = 0, j; i < json_array_size(campaign->plants); i++) {
+        const json_t *summary = json_array_get(campaign->plants, i);
+        json_t *each, *plant = json_object_get(summary, "plant");
+        if (!json_object_get(summary, "headlines"))
+            continue;
+        struct whr_buffer parts = {0};
+        json_array_foreach (json_object_get(plant, "components"), j, each) {
+            const char *name = whr_member_text(each, "name"), *kind = whr_member_text(each, "kind");
+            whr_buffer_printf(&parts, strstr(name, kind) ? "%s %s" : "%s %s (%s)", j ? "," : "",
+                              name, kind);
         }
-        whr_buffer_puts(text, end);
+        json_array_foreach (json_object_get(plant, "streams"), j, each)
+            whr_buffer_printf(&parts, "%s %s (%s)", j ? "," : ". Its streams were",
+                              whr_member_text(each, "name"),
+                              whr_member_text(each, "fluid_description"));
+        if (parts.data && !strstr(text->data, parts.data))
+            whr_buffer_printf(text, " %s was made of%s.", declared ? "Another" : "The plant",
+                              parts.data);
+        whr_buffer_free(&parts);
+        declared = true;
     }
+    if (!declared)
+        add_choices(text, campaign, " The working fluid was ", "fluid_description", ".");
+    else
+        whr_buffer_puts(
+            text, " A machine's efficiency is isentropic, from its power at the shaft or from "
+                  "the states at its ports. The balances that were to spare were tested by "
+                  "chi-square at the 5 % level, and the results are those of the readings "
+                  "themselves, not reconciled ones.");
 }
 
 static void add_trials(struct whr_buffer *text, const struct whr_campaign *campaign)
@@ -252,8 +269,7 @@ json_t *whr_campaign_methods(const struct whr_campaign *campaign)
     const char *name = rig ? whr_section_peek(rig, "name") : "";
     whr_buffer_printf(&text, "The trials were run on %s%s%s, with the instruments listed above.",
                       *name ? "the rig “" : "one rig", name, *name ? "”" : "");
-    add_plant(&text, campaign);
-    add_choices(&text, campaign, " The working fluid was ", "fluid_description", ".");
+    add_plants(&text, campaign);
     add_choices(&text, campaign, " The exhaust was taken as the products of burning ", "fuel_name",
                 ", a mixture of ideal gases.");
     add_mixture(&text, campaign);

@@ -6,6 +6,7 @@
 #include "common/figure.h"
 #include "common/json.h"
 #include "common/memory.h"
+#include "common/text.h"
 #include "rig/campaign/drawing.h"
 #include "rig/campaign/exchangers.h"
 #include "rig/campaign/methods.h"
@@ -17,12 +18,14 @@
 #define MOST_HEADLINES 3
 #define MOST_COLUMNS 5
 #define MOST_LOADS 8
+#define LEAST_CHANGE 0.03 /* of a lesser result, for a place among the findings */
 
 struct review {
     struct whr_campaign *campaign;
     json_t *answer, *factors;
     json_t *results;  /* their names, the headlines first */
-    size_t headlines; /* those that are compared */
+    size_t headlines; /* those that are compared and drawn */
+    size_t merits;    /* those that are compared, and reported if they differ */
     const char *flow; /* the one with the most settings, or NULL */
 };
 
@@ -34,50 +37,57 @@ static bool has_variable(const struct whr_campaign *campaign, const char *name)
     return found;
 }
 
-static void offer(struct review *review, const char *prefix, const char *name)
+static void offer(const struct review *review, json_t *list, const char *name)
 {
-    const char *whole = whr_campaign_text(review->campaign, "%s%s", prefix, name);
-    if (has_variable(review->campaign, whole))
-        json_array_append_new(review->results, json_string(whole));
+    const json_t *lists[] = {review->results, list};
+    for (size_t i = 0; i < WHR_COUNT(lists); i++)
+        for (size_t j = 0; j < json_array_size(lists[i]); j++)
+            if (strcmp(json_string_value(json_array_get(lists[i], j)), name) == 0)
+                return;
+    if (has_variable(review->campaign, name))
+        json_array_append_new(list, json_string(name));
 }
 
-/* For a plant with no exchanger: its machines' efficiencies, or its powers. */
-static void offer_headlines(struct review *review, enum whr_dimension dimension)
+/* Those of a plant's results whose names end in one of `endings`; or the simplest plant's. */
+static void offer_of_plant(const struct review *review, json_t *list, const json_t *plant,
+                           const char *endings, const char *simplest)
 {
-    const json_t *headlines = NULL;
-    for (size_t i = 0; !headlines && i < review->campaign->count; i++)
-        headlines = json_object_get(
-            json_object_get(whr_campaign_trial(review->campaign, i), "summary"), "headlines");
+    char word[WHR_NAME_SIZE];
+    const json_t *headlines = json_object_get(plant, "headlines");
+    while (!headlines && whr_word_next(&simplest, word, sizeof word))
+        offer(review, list, word);
     for (size_t i = 0; i < json_array_size(headlines); i++) {
-        const json_t *headline = json_array_get(headlines, i);
-        const char *name = json_string_value(json_object_get(headline, "name"));
-        const char *kind = json_string_value(json_object_get(headline, "dimension"));
-        if (name && kind && whr_dimension_of_name(kind) == dimension &&
-            !json_is_true(json_object_get(headline, "input")))
-            offer(review, "", name);
+        const char *name = whr_member_text(json_array_get(headlines, i), "name");
+        for (const char *rest = endings; whr_word_next(&rest, word, sizeof word);)
+            if (strlen(name) >= strlen(word) &&
+                strcmp(name + strlen(name) - strlen(word), word) == 0 &&
+                !json_is_true(json_object_get(json_array_get(headlines, i), "input")))
+                offer(review, list, name);
     }
 }
 
+/* First the few that stand for each plant, then its other merits, then its heats and powers. */
 static void choose_results(struct review *review)
 {
-    struct whr_exchanger_names names;
-    offer(review, "", "plant_efficiency");
-    for (size_t i = 0; whr_campaign_exchanger(review->campaign, i, &names); i++) {
-        offer(review, names.prefix, "effectiveness");
-        offer(review, names.prefix, "ua");
+    json_t *lesser = json_array(), *plant, *name;
+    size_t i, j;
+    json_array_foreach (review->campaign->plants, i, plant) {
+        json_t *merits = json_array();
+        offer_of_plant(review, merits, plant,
+                       "plant_w_net|plant_efficiency|_eta_power|_eta_enthalpy|_effectiveness|_ua",
+                       "effectiveness|ua");
+        json_array_foreach (merits, j, name)
+            json_array_append(j < MOST_HEADLINES ? review->results : lesser, name);
+        json_decref(merits);
     }
-    if (json_array_size(review->results) == 0)
-        offer_headlines(review, WHR_DIMENSIONLESS);
-    size_t count = json_array_size(review->results);
-    review->headlines = count < MOST_HEADLINES ? count : MOST_HEADLINES;
-    offer(review, "", "plant_w_net");
-    for (size_t i = 0; whr_campaign_exchanger(review->campaign, i, &names); i++) {
-        offer(review, names.prefix, *names.prefix ? "q_cold" : "q_wf");
-        offer(review, names.prefix, *names.prefix ? "q_hot" : "q_ex");
-        offer(review, names.prefix, "closure");
-    }
-    if (json_array_size(review->results) == 0)
-        offer_headlines(review, WHR_POWER);
+    review->headlines = json_array_size(review->results);
+    json_array_foreach (lesser, i, name)
+        offer(review, review->results, json_string_value(name));
+    json_decref(lesser);
+    review->merits = json_array_size(review->results);
+    json_array_foreach (review->campaign->plants, i, plant)
+        offer_of_plant(review, review->results, plant, "_w|_q|_q_cold|_q_hot|_closure",
+                       "q_wf|q_ex|closure");
 }
 
 static const char *most_varied_flow(const struct whr_campaign *campaign)
@@ -95,7 +105,9 @@ static const char *most_varied_flow(const struct whr_campaign *campaign)
             if (!isnan(flow.values[trial].value))
                 points[count++].x = flow.values[trial];
         size_t levels = whr_trend_levels(points, count, WHR_SAME_SETTING);
-        best = levels > most ? whr_campaign_text(campaign, "%s", flow.name) : best;
+        /* Where the pump was set with each load, the results follow the working fluid. */
+        if (levels > most || (best && levels == most && strcmp(flow.name, "m_wf") == 0))
+            best = whr_campaign_text(campaign, "%s", flow.name);
         most = levels > most ? levels : most;
         whr_variable_free(&flow);
     }
@@ -130,11 +142,11 @@ static void adopt(struct review *review, const json_t *answer)
     add_new_items(json_object_get(review->answer, "warnings"), json_object_get(answer, "warnings"));
 }
 
-static void add_figure(struct review *review, const json_t *answer, const char *remark)
+static bool add_figure(struct review *review, const json_t *answer, const char *remark)
 {
     const json_t *figure = json_object_get(answer, "figure");
     if (json_array_size(json_object_get(figure, "series")) == 0)
-        return;
+        return false;
     struct whr_buffer svg = {0};
     whr_figure_svg(figure, &svg);
     char *fits = whr_join_texts(json_object_get(answer, "findings"), NULL, " ");
@@ -146,6 +158,7 @@ static void add_figure(struct review *review, const json_t *answer, const char *
                                     remark ? remark : fits)));
     free(fits);
     whr_buffer_free(&svg);
+    return true;
 }
 
 /* The first factor; else the engine's load, so that no curve is drawn across several loads. */
@@ -164,9 +177,9 @@ static const char *series_by(const struct review *review)
     return by;
 }
 
-static void plot(struct review *review, const char *x, const char *y, const char *fit)
+static bool plot(struct review *review, const char *x, const char *y, const char *fit)
 {
-    add_figure(
+    return add_figure(
         review,
         ask(review, whr_campaign_plot,
             json_pack("{ss ss ss ss*}", "x", x, "y", y, "fit", fit, "by", series_by(review))),
@@ -234,22 +247,41 @@ static void say_overview(struct review *review)
                            json_string_value(json_array_get(row, 1)));
 }
 
+/* One that is both sure and large enough to matter. */
+static bool finds_a_difference(const json_t *answer)
+{
+    const json_t *differences = json_object_get(answer, "differences");
+    for (size_t i = 0; i < json_array_size(differences); i++) {
+        const json_t *each = json_array_get(differences, i);
+        if (json_is_true(json_object_get(each, "significant")) &&
+            !(fabs(whr_member_number(each, "ratio") - 1) < LEAST_CHANGE))
+            return true;
+    }
+    return false;
+}
+
 static void draw_conclusions(struct review *review)
 {
     size_t factors = json_array_size(review->factors);
-    for (size_t i = 0; i < review->headlines; i++)
-        for (size_t j = 0; j == 0 || (j < factors && j < MOST_FACTORS); j++)
-            adopt(review, ask(review, whr_campaign_compare,
-                              json_pack("{sO sO*}", "of", json_array_get(review->results, i), "by",
-                                        json_array_get(review->factors, j))));
+    for (size_t i = 0; i < review->merits; i++) {
+        for (size_t j = 0; j == 0 || (j < factors && j < MOST_FACTORS); j++) {
+            const json_t *answer =
+                ask(review, whr_campaign_compare,
+                    json_pack("{sO sO*}", "of", json_array_get(review->results, i), "by",
+                              json_array_get(review->factors, j)));
+            if (i < review->headlines || finds_a_difference(answer))
+                adopt(review, answer);
+        }
+    }
     const char *x = review->flow ? review->flow : "trial";
-    for (size_t i = 0; i < json_array_size(review->results) && i <= review->headlines; i++)
-        plot(review, x, json_string_value(json_array_get(review->results, i)),
-             review->flow ? "auto" : "none");
-    struct whr_exchanger_names names;
-    for (size_t i = 0; whr_campaign_exchanger(review->campaign, i, &names); i++)
-        plot(review, "trial", whr_campaign_text(review->campaign, "%sclosure", names.prefix),
-             "none");
+    for (size_t i = 0; i < json_array_size(review->results); i++) {
+        const char *name = json_string_value(json_array_get(review->results, i));
+        bool closure = strstr(name, "closure");
+        /* A plant that lacks the flow is drawn trial by trial. */
+        if ((closure || i <= review->headlines) &&
+            (closure || !review->flow || !plot(review, x, name, "auto")))
+            plot(review, "trial", name, "none");
+    }
     if (!review->flow)
         return;
     const json_t *wilson = ask(review, whr_campaign_wilson, json_pack("{ss}", "vary", x));

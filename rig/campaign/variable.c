@@ -10,6 +10,7 @@
 #include "rig/campaign/exchangers.h"
 #include "rig/campaign/sensors.h"
 #include "store/export/quantity.h"
+#include "store/export/selection.h"
 
 #define UNKNOWN ((struct whr_estimate){NAN, NAN})
 
@@ -185,6 +186,14 @@ const char *whr_variable_label(const struct whr_campaign *campaign, const char *
     for (size_t i = 0; i < WHR_COUNT(others); i++)
         if (strcmp(others[i][0], name) == 0)
             return others[i][1];
+    for (size_t i = 0, j; i < json_array_size(campaign->plants); i++) {
+        json_t *headline, *plant = json_array_get(campaign->plants, i);
+        json_array_foreach (json_object_get(plant, "headlines"), j, headline)
+            if (strcmp(whr_member_text(headline, "name"), name) == 0 &&
+                !json_is_true(json_object_get(headline, "input")) &&
+                json_object_get(headline, "label"))
+                return whr_member_text(headline, "label");
+    }
     const struct whr_section *channel =
         campaign->count ? whr_campaign_section(campaign, 0, "channel", name) : NULL;
     const char *label = channel ? whr_section_peek(channel, "label") : "";

@@ -32,6 +32,7 @@ static const char style[] =
     ".pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(20em,1fr));gap:0 2em}"
     ".wide{overflow-x:auto}.wide table{font-size:.84em}figure{margin:0}svg{width:100%;height:auto}"
     ".budget{columns:3 15em;column-gap:2em}.budget table{break-inside:avoid;margin-bottom:.8em}"
+    ".budget th:first-child{overflow-wrap:anywhere}"
     ".figures{display:grid;grid-template-columns:repeat(auto-fill,minmax(21em,1fr));gap:1.2em 2em}"
     ".findings li{margin:.25em 0}.flags{color:#8f5700;font-size:.9em;overflow-wrap:normal}"
     ".name{min-width:11em;overflow-wrap:break-word}summary{cursor:pointer;padding:.1em 0}"
@@ -101,7 +102,8 @@ static void put_quantities(struct report *report, const json_t *summary, bool in
         /* A main quantity that is unknown is shown as such. */
         if (each->is_input != inputs || (!rounded.value[0] && !each->latex))
             continue;
-        put_text(report, "<tr><td>", each->label, "</td>");
+        put_text(report, "<tr title=\"", each->name, "\">");
+        put_text(report, "<td>", each->label, "</td>");
         put_rounded_cell(report, rounded);
         put_text(report, "<td class=w>", each->unit, "</td></tr>\n");
     }
@@ -181,6 +183,19 @@ static void put_channels(struct report *report, json_t *channels)
     put(report, "</table></div>\n");
 }
 
+static bool borders_expander(const json_t *summary, const json_t *state)
+{
+    const json_t *components = json_object_get(json_object_get(summary, "plant"), "components");
+    for (size_t i = 0; i < json_array_size(components); i++) {
+        const json_t *each = json_array_get(components, i), *name = json_object_get(each, "name");
+        if (strcmp(whr_member_text(each, "kind"), "expander") == 0 &&
+            (json_equal(name, json_object_get(state, "from")) ||
+             json_equal(name, json_object_get(state, "to"))))
+            return true;
+    }
+    return false;
+}
+
 /* The channels asked for, else the balance's, else the first few that the rig has. */
 static char *plotted_names(const struct whr_export *export, const struct whr_run *run,
                            const json_t *summary)
@@ -200,6 +215,12 @@ static char *plotted_names(const struct whr_export *export, const struct whr_run
             listed = listed || strcmp(usual[j], results[i]) == 0;
         if (!listed && whr_run_find(run, results[i]) >= 0)
             whr_buffer_printf(&names, "%s,", results[i]);
+    }
+    const json_t *states = json_object_get(json_object_get(summary, "plant"), "states");
+    for (size_t i = 0; !export->names && i < 2 * json_array_size(states); i++) {
+        const json_t *signals = json_object_get(json_array_get(states, i / 2), "signals");
+        if (borders_expander(summary, json_array_get(states, i / 2)))
+            whr_buffer_printf(&names, "%s,", whr_member_text(signals, i % 2 ? "p" : "t"));
     }
     size_t wanted = names.length ? 0 : 8;
     for (size_t i = 0; i < run->signal_count; i++)

@@ -52,11 +52,12 @@ static struct whr_reported of_headline(const json_t *headline, struct whr_shown_
     const char *name = json_string_value(json_object_get(headline, "name"));
     const char *kind = json_string_value(json_object_get(headline, "dimension"));
     enum whr_dimension dimension = whr_dimension_of_name(kind ? kind : "");
+    const char *label = json_string_value(json_object_get(headline, "label"));
     name = name ? name : "";
     *unit = whr_shown_unit(NULL, name, dimension);
     return (struct whr_reported){name,
                                  dimension,
-                                 name,
+                                 label ? label : name,
                                  unit->symbol,
                                  1 / unit->scale,
                                  -unit->offset / unit->scale,
@@ -76,6 +77,29 @@ struct whr_reported *whr_reported_in(const json_t *summary)
     for (size_t i = 0; i < count; i++)
         all[i] = of_headline(json_array_get(headlines, i), &units[i]);
     return all;
+}
+
+bool whr_same_plant(const json_t *summary, const json_t *other)
+{
+    const json_t *own = json_object_get(summary, "headlines");
+    return own ? json_equal(own, json_object_get(other, "headlines"))
+               : !json_object_get(other, "headlines");
+}
+
+void whr_gather_plant(json_t *plants, json_t *summary)
+{
+    if (!json_is_object(summary))
+        return;
+    size_t i = 0;
+    while (i < json_array_size(plants) && !whr_same_plant(summary, json_array_get(plants, i)))
+        i++;
+    if (i == json_array_size(plants))
+        json_array_append_new(plants, json_copy(summary));
+    const char *key;
+    json_t *value, *plant = json_array_get(plants, i);
+    json_object_foreach (summary, key, value)
+        if (json_is_number(value) && !json_is_number(json_object_get(plant, key)))
+            json_object_set(plant, key, value);
 }
 
 /* The first of that dimension but for `taken`, and a known one if there is any; else NULL. */

@@ -24,6 +24,11 @@ extern const struct whr_reported whr_reported[];
 /* Those of a summary: the above, or its plant's own. They borrow its texts; release with free(). */
 struct whr_reported *whr_reported_in(const json_t *summary);
 
+/* Whether two summaries have the same results and readings to show. NULL is of the simplest. */
+bool whr_same_plant(const json_t *summary, const json_t *other);
+/* Keeps in the array `plants` one summary for each plant, with every number that any has known. */
+void whr_gather_plant(json_t *plants, json_t *summary);
+
 #define WHR_KEY_POWERS 2
 #define WHR_KEY_RESULTS 3
 

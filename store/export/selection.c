@@ -10,6 +10,7 @@
 #include "common/buffer.h"
 #include "common/litter.h"
 #include "common/memory.h"
+#include "store/export/quantity.h"
 
 bool whr_export_going(struct whr_export *export)
 {
@@ -118,16 +119,17 @@ char *whr_factors_text(const json_t *trial)
     return whr_buffer_take(&text);
 }
 
-static bool keep_first_plant(void *context, json_t *trial)
+static bool gather_plant(void *plants, json_t *trial)
 {
-    json_t **first = context, *summary = json_object_get(trial, "summary");
-    if (!*first && json_object_get(summary, "headlines"))
-        *first = json_incref(summary);
+    whr_gather_plant(plants, json_object_get(trial, "summary"));
     return true;
 }
 
-bool whr_export_first_plant(struct whr_export *export, json_t **summary)
+bool whr_export_plants(struct whr_export *export, json_t **plants)
 {
-    *summary = NULL;
-    return whr_export_each_trial(export, keep_first_plant, summary);
+    *plants = json_array();
+    bool ok = whr_export_each_trial(export, gather_plant, *plants);
+    if (json_array_size(*plants) == 0)
+        json_array_append_new(*plants, json_object());
+    return ok;
 }

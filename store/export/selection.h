@@ -49,8 +49,8 @@ bool whr_export_latex(struct whr_export *export);
 /* Lends each trial as whr_store_trial_json gives it, with its results. False ends the walk. */
 bool whr_export_each_trial(struct whr_export *export, bool (*visit)(void *context, json_t *trial),
                            void *context);
-/* The first summary of a declared plant, which sets columns and charts; or NULL. To be released. */
-bool whr_export_first_plant(struct whr_export *export, json_t **summary);
+/* A new array as whr_gather_plant fills it, with at least the simplest plant. It is always set. */
+bool whr_export_plants(struct whr_export *export, json_t **plants);
 /* False, with the error set, once the output has failed or the export is abandoned. */
 bool whr_export_going(struct whr_export *export);
 

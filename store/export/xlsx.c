@@ -13,12 +13,10 @@
 #define DAYS_BEFORE_1970 25569 /* since Excel's day 0 */
 #define MOST_CHART_POINTS 32000
 #define MOST_CELL_BYTES 32767
-#define CHARTED WHR_KEY_POWERS
+#define CHARTED 8 /* the powers of four plants */
 
-static const struct {
-    const char *label; /* in the simplest rig */
-    lxw_color_t colour;
-} charted[CHARTED] = {{"Exhaust, q_ex", 0xD55E00}, {"Working fluid, q_wf", 0x0072B2}};
+static const lxw_color_t colours[CHARTED] = {0xD55E00, 0x0072B2, 0xE69F00, 0x009E73,
+                                             0xCC79A7, 0x56B4E9, 0x777777, 0x000000};
 
 /* Where a table's chart finds its numbers. Columns are -1 if absent. */
 struct chart_source {
@@ -37,8 +35,8 @@ struct book {
     lxw_row_t row;
     uint64_t cell_count;
     struct chart_source source;
-    json_t *plant; /* the summary that chose `results`, or NULL */
-    const char *results[WHR_KEY_RESULTS];
+    bool declared;                /* any of the plants is */
+    const char *results[CHARTED]; /* those charted; NULL after the last */
 };
 
 static bool succeeded(struct book *book, lxw_error status)
@@ -115,8 +113,8 @@ static bool begin_table(struct whr_sheet *sheet)
                                          elapsed >= 0 ? elapsed : find_column(sheet, "trial")};
     for (int i = 0; i < CHARTED; i++) {
         char key[WHR_KEY_SIZE];
-        snprintf(key, sizeof key, "%s_W", book->results[i]);
-        book->source.values[i] = find_column(sheet, key);
+        snprintf(key, sizeof key, "%s_W", book->results[i] ? book->results[i] : "");
+        book->source.values[i] = book->results[i] ? find_column(sheet, key) : -1;
     }
     return true;
 }
@@ -160,11 +158,38 @@ static bool write_table(struct book *book, const char *name, bool (*table)(struc
     return table(&book->sheet);
 }
 
+static void choose_results(struct book *book, const json_t *plants)
+{
+    for (size_t i = 0; i < json_array_size(plants); i++) {
+        const char *names[WHR_KEY_RESULTS];
+        whr_key_results(json_array_get(plants, i), names);
+        book->declared |= !whr_same_plant(json_array_get(plants, i), NULL);
+        for (int power = 0; power < WHR_KEY_POWERS; power++) {
+            int place = 0;
+            while (place < CHARTED && book->results[place] &&
+                   strcmp(book->results[place], names[power]) != 0)
+                place++;
+            if (place < CHARTED)
+                book->results[place] = names[power];
+        }
+    }
+}
+
+static const char *series_name(const char *result)
+{
+    return strcmp(result, "q_ex") == 0   ? "Exhaust, q_ex"
+           : strcmp(result, "q_wf") == 0 ? "Working fluid, q_wf"
+                                         : result;
+}
+
 /* Heat rates as columns by trial, or as lines over time. It stands below the summaries. */
 static void add_chart(struct book *book, const struct chart_source *source, bool over_time,
                       lxw_worksheet *place, lxw_row_t row, lxw_col_t column)
 {
-    if (source->last_row == 0 || (source->values[0] < 0 && source->values[1] < 0))
+    bool any = false;
+    for (int i = 0; i < CHARTED; i++)
+        any |= source->values[i] >= 0;
+    if (source->last_row == 0 || !any)
         return;
     const struct whr_export *export = book->sheet.export;
     const char *sheet = source->worksheet->name;
@@ -175,22 +200,21 @@ static void add_chart(struct book *book, const struct chart_source *source, bool
         if (source->values[i] < 0)
             continue;
         lxw_chart_series *series = chart_add_series(chart, NULL, NULL);
-        chart_series_set_name(series, book->plant ? book->results[i] : charted[i].label);
+        chart_series_set_name(series, series_name(book->results[i]));
         chart_series_set_categories(series, sheet, 1, source->across, last, source->across);
         chart_series_set_values(series, sheet, 1, source->values[i], last, source->values[i]);
         if (over_time)
-            chart_series_set_line(series,
-                                  &(lxw_chart_line){.color = charted[i].colour, .width = 1});
+            chart_series_set_line(series, &(lxw_chart_line){.color = colours[i], .width = 1});
         else
-            chart_series_set_fill(series, &(lxw_chart_fill){.color = charted[i].colour});
+            chart_series_set_fill(series, &(lxw_chart_fill){.color = colours[i]});
     }
-    char *title = whr_format("%s%s%s", book->plant ? "Heat and power" : "Heat rates",
+    char *title = whr_format("%s%s%s", book->declared ? "Heat and power" : "Heat rates",
                              last < source->last_row ? ", first rows only" : "",
                              export->simulated ? " (simulated)" : "");
     chart_title_set_name(chart, title);
     free(title);
     chart_axis_set_name(chart->x_axis, over_time ? "Elapsed time (s)" : "Trial");
-    chart_axis_set_name(chart->y_axis, book->plant ? "Heat rate or power (W)" : "Heat rate (W)");
+    chart_axis_set_name(chart->y_axis, book->declared ? "Heat rate or power (W)" : "Heat rate (W)");
     chart_legend_set_position(chart, LXW_CHART_LEGEND_BOTTOM);
     worksheet_insert_chart_opt(place, row, column, chart,
                                &(lxw_chart_options){.x_scale = 1.4, .y_scale = 1.3});
@@ -233,10 +257,11 @@ bool whr_export_xlsx(struct whr_export *export)
     format_set_bottom(book.heading, LXW_BORDER_THIN);
     book.date = workbook_add_format(book.workbook);
     format_set_num_format(book.date, "yyyy-mm-dd hh:mm:ss.000");
-    bool ok = whr_export_first_plant(export, &book.plant);
-    whr_key_results(book.plant, book.results);
+    json_t *plants;
+    bool ok = whr_export_plants(export, &plants);
+    choose_results(&book, plants);
     ok = ok && write_book(&book);
-    json_decref(book.plant);
+    json_decref(plants);
     /* Some readers refuse ZIP64, so it is used only where a worksheet might pass 4 GB. */
     book.workbook->options.use_zip64 = book.cell_count > 60000000;
     lxw_error status = workbook_close(book.workbook);
