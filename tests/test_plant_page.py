@@ -57,6 +57,13 @@ def test_an_error_injected_on_the_page_is_named_live_and_in_its_trial(page, whrd
     assert page.figure("plant_w_net") == round(trial["summary"]["plant_w_net_W"])
     page.wait_text("Heat to water", card("Heat balance"))
     page.wait(lambda: len(page.all(f"{card('T-s diagram')} .bars")) == 4)
+    assert "Superheat" in page.text(".operator-strip")
+
+    page.open(daemon, "trials")
+    page.wait_text("Expander: efficiency by power", "thead")
+    assert f"{trial['summary']['plant_w_net_W']:.0f}" in page.text("td.plant_w_net")
+    assert "—" not in page.text("tbody")
+    assert "Nothing to plot" not in page.text(card("Net power against flow"))
 
 
 @pytest.mark.parametrize("rig, boxes, pipes", [(BRANCHED, 24, 26), (LARGEST, 96, 96)],

@@ -18,14 +18,14 @@ const layouts = () => kept('layouts', []);
  * Those of the address, or else the last choice for this view, or else the usual ones.
  * @param {Rig} rig @param {Place} place
  */
-export function chosenSignals({ signals }, { view, query }) {
+export function chosenSignals({ signals, plant }, { view, query }) {
   return [(query.get('names') || '').split(','), kept(`${view}.signals`, NO_NAMES)]
     .map((names) => signals.filter(({ name }) => names.includes(name)))
-    .find((found) => found.length > 0) || usualSignals(signals);
+    .find((found) => found.length > 0) || usualSignals(signals, plant);
 }
 
 /** @param {Rig} rig @param {Place} place @param {string[]} chosen */
-function chooseSignals({ signals }, { view }, chosen) {
+function chooseSignals({ signals, plant }, { view }, chosen) {
   const boxes = signals.map(({ name }) =>
     html('input', { type: 'checkbox', value: name, checked: chosen.includes(name) }));
   const rows = signals.map((signal, i) => html('label', 'row', boxes[i],
@@ -47,7 +47,8 @@ function chooseSignals({ signals }, { view }, chosen) {
   /** @param {string} title */
   const without = (title) => layouts().filter(([each]) => each !== title);
   function showLayouts() {
-    fill(saved, button('Usual', () => tick(usualSignals(signals).map(({ name }) => name))),
+    fill(saved,
+      button('Usual', () => tick(usualSignals(signals, plant).map(({ name }) => name))),
       button('None', () => tick([])), layouts().map(([title, names]) => html('span', 'row',
         button(title, () => tick(names)), iconButton('close', `Forget ${title}`, () => {
           keep('layouts', without(title));

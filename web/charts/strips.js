@@ -1,6 +1,7 @@
 // Strip charts that share one span of time, one cursor and one selection.
 import { html } from '../lib/dom.js';
 import { labelOf } from '../lib/names.js';
+import { expanderPorts } from '../lib/plant.js';
 import { dateAndTime, milliseconds, timeOfDay } from '../lib/time.js';
 import { unitFor } from '../lib/units.js';
 import { Strip } from './strip.js';
@@ -21,10 +22,11 @@ const TITLES = {
 
 /**
  * The signals that are charted until others are chosen.
- * @param {Signal[]} signals
+ * @param {Signal[]} signals @param {Maybe<Plant>} plant
  */
-export function usualSignals(signals) {
-  const usual = signals.filter(({ name }) => USUAL.test(name));
+export function usualSignals(signals, plant) {
+  const ports = expanderPorts(plant).flatMap(({ t, p }) => [t, p]);
+  const usual = signals.filter(({ name }) => USUAL.test(name) || ports.includes(name));
   return usual.some(({ kind }) => kind === 'measured') ? usual
     : signals.filter(({ kind }) => kind === 'measured' || kind === 'typed').slice(0, MOST_UNUSUAL);
 }

@@ -56,6 +56,16 @@ function dressed(plant, signalNamed) {
 /** @param {Plant} plant @param {string} name */
 export const streamOf = ({ streams }, name) => streams.filter((stream) => stream.name === name)[0];
 
+/**
+ * The signals of the states before and after its first expander; none if it has no expander.
+ * @param {Maybe<Plant>} plant @returns {Record<string, string>[]}
+ */
+export function expanderPorts(plant) {
+  const expander = plant && plant.components.find(({ kind }) => kind === 'expander');
+  return !plant || !expander ? [] : [plant.states.filter(({ to }) => to === expander.name),
+    plant.states.filter(({ from }) => from === expander.name)].map(([{ signals }]) => signals);
+}
+
 /** @param {Rig} rig */
 export function livePlant(rig) {
   return rig.plant ? dressed(rig.plant, (name) => signalOf(rig, name)) : null;

@@ -70,6 +70,7 @@ export function unitFor({ name, unit: si, dimension }) {
   if (si === 'm3/s') return chosenUnits[name === 'v_fuel' ? 'L/h' : preference('flow')];
   if (si === 'kg' && name.startsWith('soot')) return unit('g', 1e3, 1);
   if (si === 'kg/m3' && name.startsWith('soot')) return unit('g/L', 1, 2);
+  if (name.startsWith('plant_efficiency')) return unit('%', 100, 2);
   if (!si && FRACTIONS.test(name)) return PERCENT;
   return fixedUnits[si] || unit(si.replace(/m2/, 'm²').replace(/m3/, 'm³'), 1);
 }

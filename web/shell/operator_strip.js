@@ -2,6 +2,7 @@
 import { fill, html, region, setText } from '../lib/dom.js';
 import { labelOf, signalOf } from '../lib/names.js';
 import { planButton, planState, promptButton } from '../lib/plans.js';
+import { expanderPorts } from '../lib/plant.js';
 import { roughDuration, stopwatch } from '../lib/time.js';
 import { UNKNOWN } from '../lib/units.js';
 import { liveReadouts } from '../lib/widgets.js';
@@ -15,9 +16,12 @@ const tile = (label, value) =>
 
 /** @param {Rig} rig @returns {Part[]} */
 function signalTiles(rig) {
-  return WATCHED.flatMap((watched) => signalOf(rig, watched) || []).map((signal) => {
+  const [inlet = {}] = expanderPorts(rig.plant);
+  const titles = { [inlet.superheat]: 'Superheat', [inlet.p]: 'Inlet pressure' };
+  const watched = [...WATCHED, inlet.superheat, inlet.p];
+  return watched.flatMap((name) => signalOf(rig, name) || []).map((signal) => {
     const readouts = liveReadouts(rig);
-    const element = tile(labelOf(signal), readouts.add(signal.name));
+    const element = tile(titles[signal.name] || labelOf(signal), readouts.add(signal.name));
     return { element, update(status) {
       readouts.update(status);
       element.dataset.tone = status.alarms.some(({ channel, cause, state }) =>

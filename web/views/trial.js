@@ -118,7 +118,7 @@ export function trialView(rig, { item }) {
       headlines(summary), diagnosisCard(summary),
       html('div', 'columns', heatCard(summary), budgetCard(summary)), resultsCard(summary)]);
     if (!strips && signals.length > 0) {
-      strips = new Strips(usualSignals(signals));
+      strips = new Strips(usualSignals(signals, summary && summary.plant));
       fill(charts, asLogged, log.problem, strips.element);
     }
     fill(notes, loaded.notes.map(({ time, text }) =>

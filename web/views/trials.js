@@ -12,10 +12,11 @@ import {
 } from '../lib/trials.js';
 import { number, uncertainty, unitFor } from '../lib/units.js';
 import { badge, button, card, empty, icon, textInput, warningNotices } from '../lib/widgets.js';
+import { resultsAmong } from './trial_results.js';
 
 const MAX_ROWS = 500, FIRST_ROWS = 30;
-const Q_EX = { name: 'q_ex', unit: 'W' }, Q_WF = { name: 'q_wf', unit: 'W' };
-const M_WF = { name: 'm_wf', unit: 'kg/s' }, EFFECTIVENESS = { name: 'effectiveness', unit: '' };
+
+/** @typedef {import('./trial_results.js').Pairing} Pairing */
 
 /**
  * @typedef {object} Column
@@ -26,15 +27,15 @@ const M_WF = { name: 'm_wf', unit: 'kg/s' }, EFFECTIVENESS = { name: 'effectiven
  * @property {(trial: Trial) => Child} cell
  */
 
-/** @param {Quantity} quantity @param {string} title @returns {Column} */
-function resultColumn(quantity, title, withUncertainty = true) {
-  const unit = unitFor(quantity);
+/** @param {import('./trial_results.js').Shown} quantity @returns {Column} */
+function resultColumn(quantity) {
+  const unit = unitFor(quantity), { title, plain } = quantity;
   return {
     key: quantity.name, title, symbol: unit.symbol,
     rank: ({ summary }) => resultOf(summary, quantity).value,
     cell({ summary }) {
       const { value, u95 } = resultOf(summary, quantity);
-      return [number(value, unit), withUncertainty && value != null &&
+      return [number(value, unit), !plain && value != null &&
         html('span', 'spread', ' ', uncertainty(u95, { ...unit, symbol: '' }))];
     },
   };
@@ -52,8 +53,8 @@ function flags(trial) {
       'aria-label': `Warnings: ${warnings.length}` }, icon('warning'), `${warnings.length}`));
 }
 
-/** @returns {Column[]} */
-function makeColumns() {
+/** @param {Column[]} results @returns {Column[]} */
+function makeColumns(results) {
   return [
     { key: 'id', title: '#', rank: ({ id }) => id, cell: ({ id }) => `${id}` },
     { key: 'name', title: 'Name', rank: ({ name }) => name,
@@ -64,12 +65,7 @@ function makeColumns() {
       cell: ({ start }) => dateAndTime(start).slice(0, 16) },
     { key: 'duration', title: 'Length', symbol: '', rank: (trial) => trial.duration_s,
       cell: (trial) => stopwatch(trial.duration_s) },
-    resultColumn({ name: 't_ex_in', unit: 'K' }, 'Exhaust in', false),
-    resultColumn(M_WF, 'Fluid flow', false),
-    resultColumn(Q_EX, 'q_ex'),
-    resultColumn(Q_WF, 'q_wf'),
-    resultColumn({ name: 'closure', unit: '' }, 'Closure'),
-    resultColumn(EFFECTIVENESS, 'Effectiveness'),
+    ...results,
     { key: 'state', title: 'Flags', rank: ({ state }) => state, cell: flags },
   ];
 }
@@ -96,8 +92,8 @@ function matches(trial, filter) {
   return filter.toLowerCase().split(' ').every((word) => text.includes(word));
 }
 
-/** @param {Trial[]} trials @param {Quantity} across @param {Quantity} up @returns {Plot} */
-function comparison(trials, across, up) {
+/** @param {Trial[]} trials @param {Pairing} pairing @returns {Plot} */
+function comparison(trials, { across, up, noLoss }) {
   const mixed = trials.some(({ simulated }) => !simulated);
   const series = [false, true].map((simulated) => ({
     label: simulated ? 'Simulated trials' : 'Trials',
@@ -110,18 +106,59 @@ function comparison(trials, across, up) {
     }),
   })).filter(({ points }) => points.length > 0);
   const equality = { label: 'No loss', colour: 'loss', dashed: true, thin: true, guide: true,
-    points: [0, 2 * Math.max(1, ...trials.map(({ summary }) => resultOf(summary, Q_EX).value || 0))]
+    points: [0, 2 * Math.max(1, ...trials.map((each) => resultOf(each.summary, across).value || 0))]
       .map((heat) => ({ x: heat, y: heat })) };
   return {
     x: { label: labelOf(across), unit: unitFor(across) },
     y: { label: labelOf(up), unit: unitFor(up) },
-    series: across === Q_EX ? [...series, equality] : series,
+    series: noLoss ? [...series, equality] : series,
+  };
+}
+
+/** The plots follow the plants that the trials are of. */
+function plotCards() {
+  const element = html('div', 'columns');
+  /** @type {{pairing: Pairing, plot: ReturnType<typeof xyPlot>}[]} */
+  let drawn = [];
+  return {
+    element,
+    /** @param {Pairing[]} pairings */
+    layOut(pairings) {
+      if (JSON.stringify(pairings) === JSON.stringify(drawn.map(({ pairing }) => pairing))) return;
+      drawn = pairings.map((pairing) => ({ pairing, plot: xyPlot(300) }));
+      fill(element, drawn.map(({ pairing, plot }) => card(pairing.title, null, plot.element)));
+    },
+    /** @param {Trial[]} trials */
+    show: (trials) => drawn.forEach(({ pairing, plot }) => plot.show(comparison(trials, pairing))),
+  };
+}
+
+/**
+ * Its buttons are kept while the columns stay the same, and so keep the focus.
+ * @param {(key: string) => void} sortBy
+ */
+function headingRow(sortBy) {
+  const element = html('tr');
+  let keys = '';
+  return {
+    element,
+    /** @param {Column[]} columns @param {Column} by @param {boolean} falling */
+    show(columns, by, falling) {
+      const before = keys;
+      keys = columns.map(({ key }) => key).join();
+      if (keys !== before) {
+        fill(element, html('td'), columns.map(({ key, title, symbol }) =>
+          html('th', { scope: 'col', class: symbol === undefined ? key : `${key} number` },
+            button([title, symbol && html('span', 'unit', ` ${symbol}`)], () => sortBy(key)))));
+      }
+      element.querySelectorAll('th').forEach((heading, i) => setAttributes(heading,
+        { 'aria-sort': columns[i] === by && (falling ? 'descending' : 'ascending') }));
+    },
   };
 }
 
 /** @type {View} */
 export function trialsView(rig, { query }) {
-  const columns = makeColumns();
   let order = query.get('sort') || '-id';
   /** @type {Trial[]} */
   let trials = [];
@@ -135,7 +172,11 @@ export function trialsView(rig, { query }) {
       showRows();
     } });
   const count = html('span', 'muted grow'), rows = html('tbody'), nothing = empty();
-  const heats = xyPlot(300), effectiveness = xyPlot(300);
+  const plots = plotCards(), head = headingRow((key) => {
+    order = order === key ? `-${key}` : key;
+    remember({ sort: order });
+    showRows();
+  });
   const listed = () => trials.filter((trial) => matches(trial, filter.value));
   const chosen = () => listed().filter(({ id, excluded }) =>
     ticked.size ? ticked.has(id) : !excluded);
@@ -149,13 +190,6 @@ export function trialsView(rig, { query }) {
     what: `${chosen().length} trial${chosen().length === 1 ? '' : 's'}`,
     query: { trials: choice() },
   }));
-  const headings = columns.map(({ key, title, symbol }) =>
-    html('th', { scope: 'col', class: symbol === undefined ? key : `${key} number` },
-      button([title, symbol && html('span', 'unit', ` ${symbol}`)], () => {
-        order = order === key ? `-${key}` : key;
-        remember({ sort: order });
-        showRows();
-      })));
 
   function showChosen() {
     const some = chosen();
@@ -164,16 +198,14 @@ export function trialsView(rig, { query }) {
       : `${some.length} of ${trials.length} ${ticked.size ? 'ticked' : 'shown'}${
         out ? `, and ${out} excluded` : ''}`);
     conclude.disabled = download.disabled = partial || some.length === 0;
-    heats.show(comparison(some, Q_EX, Q_WF));
-    effectiveness.show(comparison(some, M_WF, EFFECTIVENESS));
+    plots.show(some);
   }
 
   function showRows() {
-    const sign = order.startsWith('-') ? -1 : 1;
+    const columns = makeColumns(resultsAmong(trials).columns.map(resultColumn));
     const by = columns.find(({ key }) => key === order.replace('-', '')) || columns[0];
-    const list = sorted(listed(), by, sign);
-    headings.forEach((heading, i) => setAttributes(heading,
-      { 'aria-sort': columns[i] === by && (sign > 0 ? 'ascending' : 'descending') }));
+    const list = sorted(listed(), by, order.startsWith('-') ? -1 : 1);
+    head.show(columns, by, order.startsWith('-'));
     fill(rows, list.slice(0, MAX_ROWS).map((trial) => html('tr', '',
       html('td', '', html('input', { type: 'checkbox', 'aria-label': `Compare ${trial.name}`,
         checked: ticked.has(trial.id), onchange: () => {
@@ -193,6 +225,7 @@ export function trialsView(rig, { query }) {
   function show(list, more = false) {
     partial = more;
     trials = list;
+    plots.layOut(resultsAmong(list).plots);
     showRows();
   }
 
@@ -209,9 +242,8 @@ export function trialsView(rig, { query }) {
     element: html('div', 'stack trials', html('div', 'toolbar', filter, count, conclude, download),
       source.problem,
       html('section', { class: 'card flush', 'aria-label': 'Trials' }, html('div', 'scroll',
-        html('table', '', html('thead', '', html('tr', '', html('td'), headings)), rows)), nothing),
-      html('div', 'columns', card('q_wf against q_ex', null, heats.element),
-        card('Effectiveness against flow', null, effectiveness.element)),
+        html('table', '', html('thead', '', head.element), rows)), nothing),
+      plots.element,
       html('p', 'muted', 'Bars and ± are 95 % uncertainties. Tick trials to compare only those.')),
     update: (status) => source.keepFresh(trialsVersion(status)),
     destroy: source.stop,
