@@ -91,6 +91,13 @@ def test_a_match_says_what_makes_it_count_and_how_long_to_wait(whrd):
         "calibrate", "match", "t_wf_in", "t_wf_out", status=1).stderr
 
 
+@pytest.mark.parametrize("room", ["22 K", "295 degC"])
+def test_a_room_in_the_wrong_unit_is_a_warning(whrd, room):
+    daemon = whrd(rig=TYPED + "[channel.t_ambient]\nvalue = 22 degC\n")
+    daemon.put("values", {"t_ambient": room})
+    daemon.wait(lambda status: "which no room is" in str(status["warnings"]))
+
+
 def test_the_demo_keeps_out_of_a_real_rigs_calibrations(whrd):
     daemon = settled(whrd, t_wf_in=20.0, t_wf_out=21.0)
     daemon.whr("calibrate", "match", "t_wf_in", "t_wf_out")

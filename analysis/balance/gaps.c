@@ -96,10 +96,21 @@ static void warn_of_missing(const struct whr_balance *balance, bool flows_read,
     free(names);
 }
 
+static void warn_of_impossible_room(double t_ambient, struct whr_warnings *warnings)
+{
+    const double coldest = 200, hottest = 400; /* K; an engine's bay may pass 100 degC */
+    if (t_ambient < coldest || t_ambient > hottest)
+        whr_warn(warnings, "out_of_range",
+                 "t_ambient is %.4g K, which no room is; check its unit, since the shell's loss "
+                 "and the exergies rest on it",
+                 t_ambient);
+}
+
 void whr_balance_warn_of_gaps(const struct whr_balance *balance, bool flows_read,
                               struct whr_warnings *warnings)
 {
     const struct whr_plant *plant = balance->setup.plant;
+    warn_of_impossible_room(balance->in[WHR_IN_T_AMBIENT], warnings);
     for (int i = 0; plant->declared && i < plant->state_count; i++) {
         const struct whr_plant_state *state = &plant->states[i];
         const struct whr_port *port = &balance->ports[i];
