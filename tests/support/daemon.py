@@ -12,7 +12,6 @@ from pathlib import Path
 from support.programs import BUILD, sanitized, wait_for, whr
 
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-FLOW_SETTLES = 45  # s, at the demo's flow
 # Aborts a daemon that waits under its lock. A sanitizer intercepts the same calls.
 LOCK_WATCH = "" if sanitized() else " ".join(map(str, BUILD.glob("tests/preload/lock_watch.so")))
 
@@ -113,13 +112,7 @@ class Daemon:
         def holds(status):
             value = status["values"][name]["value"]
             return value is not None and condition(value)
-        status = self.wait(holds, name, timeout)
-        # A scale's first flow is at the edge of being good enough, and comes and goes for a while.
-        weighed = "m_wf_recent" in status["values"] and name in ("m_wf", "q_wf", "q_model")
-        if weighed and status["clock_speed"] > 1 and status["uptime_s"] < FLOW_SETTLES:
-            self.run_for(FLOW_SETTLES - status["uptime_s"])
-            status = self.wait(holds, name, timeout)
-        return status["values"][name]["value"]
+        return self.wait(holds, name, timeout)["values"][name]["value"]
 
     def run_for(self, seconds):
         """Lets that much rig time pass."""
