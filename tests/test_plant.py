@@ -258,6 +258,22 @@ def test_a_machine_with_no_stated_loss_checks_nothing(plant):
     assert case["verdict"].startswith("closes") and case["scroll_q_loss_W"] > 700
 
 
+def test_a_power_from_the_states_says_that_it_counts_lost_heat(plant):
+    unmetered = ORC.replace("power = w_shaft\n", "")
+    assert codes(plant(unmetered, VALUES, w_shaft=None)) == set()
+    assert codes(plant(unmetered.replace("loss = 100 W\n", ""), VALUES,
+                       w_shaft=None)) == {"assumed_loss"}
+
+
+def test_oil_is_not_taken_for_water_in_silence(tmp_path):
+    (tmp_path / "rig.ini").write_text(
+        ORC.replace("fluid = therminol-66\n", "").replace("fluid = water\n", "") +
+        "".join(f"[channel.{name}]\nvalue = {value}\n" for name, value in VALUES.items()))
+    said = subprocess.run([BUILD / "whrd", "--check", "-c", tmp_path / "rig.ini"], check=True,
+                          capture_output=True, text=True).stderr
+    assert re.findall(r"the stream (\w+) has no 'fluid'", said) == ["oil"]
+
+
 def test_an_expander_cannot_give_more_than_its_vapour_loses(plant):
     assert codes(plant(ORC, VALUES)) == set()
     assert "first_law" in codes(plant(ORC, VALUES, w_shaft="2600 W"))

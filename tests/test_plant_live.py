@@ -190,6 +190,8 @@ def test_lists_charts_and_reports_show_the_plants_own_results(tmp_path, kept, po
     traces = report.split("<h3>Traces")[1].split("</figure>")[0]
     assert all(name in traces for name in powers)
     assert " & --" not in whr("export", *database, "-f", "tex").stdout
+    columns = whr("export", *database).stdout.splitlines()[0].split(",")
+    assert "q_ex_W" not in columns and columns.index(f"{powers[0]}_W") < 12
 
 
 def test_a_cycles_report_compares_its_expander(tmp_path):
@@ -201,6 +203,13 @@ def test_a_cycles_report_compares_its_expander(tmp_path):
     assert "Scroll: efficiency by power, rotor B less A" in findings
     assert "Evaporator" not in findings and "Scroll: efficiency by power (%)" in figures
     assert "The working fluid was" not in report and "wf (r245fa)" in report
+
+
+def test_a_wilson_fit_is_refused_for_a_side_that_boils(tmp_path):
+    import_part(tmp_path, CYCLE)
+    for flow, refused in [("m_wf", True), ("m_oil", False), ("m_water", False)]:
+        said = whr("wilson", "--vary", flow, "--db", tmp_path / "log.db", status=None)
+        assert ("boils or condenses" in said.stdout + said.stderr) == refused
 
 
 def test_every_plant_of_a_selection_is_listed_charted_and_tabled(tmp_path):

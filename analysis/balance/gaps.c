@@ -121,13 +121,18 @@ void whr_balance_warn_of_gaps(const struct whr_balance *balance, bool flows_read
                      state->title, port->t, whr_state_fluid(balance, i)->name, port->t_saturation,
                      state->name, state->name, state->name, state->name);
     }
-    for (int i = 0; i < plant->component_count; i++)
-        if (balance->memos[i].spent && plant->components[i].kind == WHR_EXPANDER &&
-            whr_loss_is_free(balance, i))
+    for (int i = 0; i < plant->component_count; i++) {
+        const struct whr_plant_component *each = &plant->components[i];
+        bool unmetered =
+            each->energy == WHR_NONE && !isnan(whr_balance_get(balance, each->results[WHR_PART_W]));
+        if (each->kind == WHR_EXPANDER && whr_loss_is_free(balance, i) &&
+            (balance->memos[i].spent || unmetered))
             whr_warn(warnings, "assumed_loss",
-                     "%s is taken to lose no heat, as its balance gives what was not measured; a "
+                     "%s is taken to lose no heat, as its balance gives %s; a "
                      "small expander may lose a third of its vapour's work, so state its 'loss'",
-                     plant->components[i].name);
+                     each->name,
+                     unmetered ? "its power, which is not measured" : "what was not measured");
+    }
     double barometer = balance->in[WHR_IN_P_AMBIENT];
     if (barometer < LOWEST_BAROMETER || barometer > HIGHEST_BAROMETER)
         whr_warn(warnings, "out_of_range",

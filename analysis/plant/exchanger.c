@@ -225,6 +225,11 @@ static void check_temperatures(const struct whr_balance *balance,
                  "%sthe outlet temperatures cross, which parallel flow cannot do; check the "
                  "thermocouples and 'arrangement'",
                  prefix);
+    if (cold->t_in > hot->t_in + slack && cold->stream == hot->stream)
+        whr_warn(warnings, "second_law",
+                 "%sits cold side enters at %.1f K and its hot side at %.1f K; look for swapped "
+                 "thermocouples, or exchange 'hot' and 'cold'",
+                 prefix, cold->t_in, hot->t_in);
     if (cold->t_in > hot->t_in + slack)
         whr_warn(warnings, "second_law",
                  "%s%s, at %.1f K, enters hotter than %s, at %.1f K, and so can recover no heat; "

@@ -162,12 +162,42 @@ static void warn_if_vague(const struct wilson *wilson)
                         wilson->lead);
 }
 
+static bool has_result(const struct wilson *wilson, const json_t *summary, const char *kind,
+                       const char *state)
+{
+    return !isnan(whr_json_get(summary, whr_campaign_text(wilson->campaign, "%s_%s", kind, state),
+                               WHR_TEMPERATURE_DIFFERENCE));
+}
+
+/* Whether the varied side boils or condenses in any trial of the series. */
+static bool changes_phase(const struct wilson *wilson)
+{
+    const struct whr_exchanger_side *side = wilson->side;
+    for (size_t i = 0; i < wilson->count; i++) {
+        const json_t *summary =
+            json_object_get(whr_campaign_trial(wilson->campaign, wilson->trials[i]), "summary");
+        if ((has_result(wilson, summary, "subcooling", side->in) &&
+             has_result(wilson, summary, "superheat", side->out)) ||
+            (has_result(wilson, summary, "superheat", side->in) &&
+             has_result(wilson, summary, "subcooling", side->out)) ||
+            (strcmp(side->stream, "wf") == 0 && whr_json_get(summary, "q_steam", WHR_POWER) > 0))
+            return true;
+    }
+    return false;
+}
+
 /* Why the resistances cannot be parted, or NULL. */
 static const char *judge(const struct wilson *wilson, bool fitted)
 {
     const struct whr_trend *curve = &wilson->curve;
     bool is_free = isnan(wilson->exponent);
     size_t levels = whr_trend_levels(wilson->points, wilson->count, WHR_SAME_SETTING);
+    if (changes_phase(wilson))
+        return whr_campaign_text(
+            wilson->campaign,
+            "%s boils or condenses in this exchanger, so %s follows no one "
+            "power of its flow; vary the other side, or choose another with 'of'",
+            wilson->side->stream, wilson->ua.name);
     if (!fitted || levels < curve->terms || curve->freedom < 1)
         return whr_campaign_text(
             wilson->campaign,

@@ -256,6 +256,10 @@ static void link_need(struct whr_rig *rig, struct whr_signal *signal, enum whr_s
         return;
     struct whr_error error;
     int found = whr_rig_lookup(rig, name, &error);
+    if (found == WHR_NO_SIGNAL && need == WHR_AMBIENT)
+        whr_error_set(&error, "bad_rig",
+                      "the rig has no channel 'p_ambient'; add a barometer, or "
+                      "[channel.p_ambient] with a typed-in 'value' such as 101.3 kPa");
     if (found != WHR_NO_SIGNAL) {
         const struct whr_signal *other = &rig->signals[found];
         if (other->kind == WHR_COMPUTED || other == signal)

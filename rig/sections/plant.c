@@ -123,6 +123,16 @@ static void read_property_u95(struct reader *reader, const struct whr_plant_stre
 }
 
 /* `ex` is exhaust and `wf` the fluid of [balance], unless their sections say otherwise. */
+static bool names_no_water(const char *name)
+{
+    char word[WHR_NAME_SIZE];
+    for (const char *words = "oil|glycol|coolant|brine|air|gas";
+         whr_word_next(&words, word, sizeof word);)
+        if (strstr(name, word))
+            return true;
+    return false;
+}
+
 static void read_fluid(struct reader *reader, struct whr_plant_stream *stream)
 {
     struct whr_section *section = reader->section;
@@ -137,6 +147,10 @@ static void read_fluid(struct reader *reader, struct whr_plant_stream *stream)
     if (stated || strcmp(stream->name, "wf") != 0)
         stream->fluid = whr_fluid_read_section(section);
     stream->default_fluid = !stated;
+    if (!stated && names_no_water(stream->name))
+        whr_section_warn(section, NULL,
+                         "the stream %s has no 'fluid', and so is taken for water; give it one",
+                         stream->name);
     read_property_u95(reader, stream, "cp");
     read_property_u95(reader, stream, "rho");
 }

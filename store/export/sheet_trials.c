@@ -97,6 +97,7 @@ static void flatten(const struct whr_export *export, json_t *trial, json_t *grou
 
 struct summaries {
     struct whr_sheet *sheet;
+    json_t *plants;
     json_t *examples[GROUP_COUNT]; /* every key that any trial has, with a known value if any has */
 };
 
@@ -105,6 +106,7 @@ static bool gather_keys(void *context, json_t *trial)
     struct summaries *summaries = context;
     json_t *groups[GROUP_COUNT], *value;
     const char *key;
+    whr_gather_plant(summaries->plants, json_object_get(trial, "summary"));
     flatten(summaries->sheet->export, trial, groups);
     for (int i = 0; i < GROUP_COUNT; i++) {
         json_object_foreach (groups[i], key, value)
@@ -147,28 +149,34 @@ static enum whr_cell_type type_of(const json_t *example)
     return json_is_boolean(example) ? WHR_CELL_FLAG : WHR_CELL_NUMBER;
 }
 
-/* The main results, then the main inputs: always there, and always first. */
-static json_t *main_keys(void)
+/* Each plant's main results, then its main inputs: always there, and always first. */
+static json_t *main_keys(const json_t *plants)
 {
     json_t *keys = json_object();
-    for (int inputs = 0; inputs <= 1; inputs++) {
-        for (const struct whr_reported *each = whr_reported; each->name; each++) {
-            if (!each->latex || each->is_input != inputs)
-                continue;
-            char u95_name[WHR_NAME_SIZE];
-            snprintf(u95_name, sizeof u95_name, "%s_u95", each->name);
-            whr_json_put(keys, each->name, each->dimension, NAN);
-            whr_json_put(keys, u95_name, each->dimension, NAN);
+    for (size_t i = 0; i == 0 || i < json_array_size(plants); i++) {
+        struct whr_reported *all = whr_reported_in(json_array_get(plants, i));
+        for (int inputs = 0; inputs <= 1; inputs++) {
+            for (const struct whr_reported *each = all; each->name; each++) {
+                if (!each->latex || each->is_input != inputs)
+                    continue;
+                char u95_name[WHR_KEY_SIZE];
+                snprintf(u95_name, sizeof u95_name, "%s_u95", each->name);
+                whr_json_put(keys, each->name, each->dimension, NAN);
+                whr_json_put(keys, u95_name, each->dimension, NAN);
+            }
         }
+        free(all);
     }
     return keys;
 }
 
 bool whr_sheet_summary(struct whr_sheet *sheet)
 {
-    struct summaries summaries = {sheet, {main_keys(), json_object()}};
+    struct summaries summaries = {sheet, json_array(), {json_object(), json_object()}};
     bool ok = whr_export_each_trial(sheet->export, gather_keys, &summaries);
-    json_t *examples = summaries.examples[RESULTS], *example;
+    json_t *examples = main_keys(summaries.plants), *example;
+    json_decref(summaries.plants);
+    json_object_update_new(examples, summaries.examples[RESULTS]);
     json_object_update_missing_new(examples, summaries.examples[STATISTICS]);
 
     size_t count = WHR_COUNT(trial_columns);
