@@ -1,8 +1,7 @@
 """Records the build as a release: in tests/, `python3 -m compatibility.record`.
 
-The files that are not generated are carried over from the release before. Keys are looked for only
-in the sections of its rigs, so add any new kind of section, driver or sensor to every-key.ini,
-delete the new offered.txt and run this again.
+The files that are not generated are carried over from the release before. Keys are looked for in
+the sections of its rigs, which include the specimens behind the manual's reference of keys.
 """
 import shutil
 import sys
@@ -38,7 +37,8 @@ def record(scratch):
         for name in CARRIED_OVER:
             shutil.copy(before / name, release)
     installation = Installation(scratch / "installed")
-    for rig in installation.examples.glob("rig*.ini"):
+    for rig in [*installation.examples.glob("rig*.ini"), *installation.examples.glob("*.dbc"),
+                *(ROOT / "tests/data/keys").glob("*.ini")]:
         shutil.copy(rig, release)
     shutil.copy(installation.examples / "sprouse-2016-trials.csv", release / "trials.csv")
     (release / "trials-balanced.csv").write_text(whr("balance", release / "trials.csv",
