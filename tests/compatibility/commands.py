@@ -15,14 +15,15 @@ from support.programs import BUILD, whr
 KINDS = ("command",)
 WRONG_USAGE = 2
 # The recorder tries these in turn, until a command is content.
-OPERANDS = ("", "1", "afr=20", "20 L/h", "--from 1 --to 2")
+OPERANDS = ("", "1", "afr=20", "20 L/h", "--from 1 --to 2", "1 --x m_wf --y q_wf -o 1.svg")
 # A flag that is not here is given 1, which serves as a number, a name or an absent file.
 VALUES = {
     "--url": "URL", "--listen": "127.0.0.1:0", "--set": "afr=20", "--decimal": "point",
     "--fit": "shell_loss", "--format": "csv", "-f": "csv", "--data": "raw", "--map": "t_ex_in=TC0",
     "--date-order": "dmy", "--zone": "UTC", "--time-unit": "s", "--rate": "1Hz",
     "--start": "2016-03-04T14:30:00Z", "--pressure": "99kPa", "--temperature": "20degC",
-    "--on-timeout": "skip", **dict.fromkeys(
+    "--encoding": "UTF-8", "--factor": "a=b", "--where": "a=b", "--units": "si", "--swap": "a,b",
+    "--plant": "orc", "--log": "xy", "--on-timeout": "skip", **dict.fromkeys(
         ("--duration", "--settle", "--timeout", "--prompt-timeout", "--min-duration", "--offset"),
         "90s")}
 # What --help does not spell out, or what takes more than one try of a value to find.
@@ -61,6 +62,16 @@ whr balance --trial 1 --db 1
 whr fit --trial 1 --db 1
 whr model dpfhx --set nz=2 --detail axial
 whr model filter-thermal --history 1
+whr balance 1.csv --map t_ex_in=TC0
+whr props 1.csv --map t=TC0
+whr thermocouple 1.csv --map emf=TC0
+whr init --fluid ethylene-glycol --glycol 50% --modbus /dev/null --preset adam-4118
+whr init --scale /dev/null --protocol ohaus
+whr span -10min --json --url URL
+whr init --pump /dev/null --pump-preset adam-4024 --capacity 30L/h --fallback 20L/h
+whr compare 1.csv --of ua --base 1 --set afr=20
+whr wilson 1.csv --vary m_wf --base 1 --set afr=20 -o 1.svg --output 1.svg
+whr plot 1.csv --x m_wf --y q_wf -o 1.svg --output 1.svg --base 1 --set afr=20 --fit line
 """.strip().splitlines() + [
     *(f"whr export --format {name}" for name in ("json", "xlsx -o 1", "mat -o 1", "html", "tex")),
     *(f"whr export --data {name}" for name in ("summary", "samples")),
@@ -101,7 +112,7 @@ def listed(usage):
 
 
 def flags_of(usage):
-    return set(re.findall(r"(?<![\w-])(--[a-z][a-z-]*|-[a-z])\b", usage))
+    return set(re.findall(r"(?<![\w^-])(--[a-z][a-z-]*|-[a-z])\b", usage))
 
 
 def with_flag(accepted, line, flag):
