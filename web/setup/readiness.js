@@ -44,19 +44,24 @@ export function checklistCard({ checklist }) {
 }
 
 /**
- * Names and SI units: the simplest plant's heat rates, or else the first that have a budget.
+ * Names, SI units and any titles: the simplest plant's heat rates, or else the first headlines that
+ * have a budget.
  * @param {Balance} balance
  */
 function resultsOf(balance) {
   const budgeted = new Map((balance.budget || []).map(({ result, unit }) => [result, unit]));
-  return 'q_wf_W' in balance ? RESULTS : [...budgeted].slice(0, RESULTS_SHOWN);
+  /** @type {import('../views/trial_results.js').Headline[]} */
+  const headlines = balance.headlines;
+  return !headlines ? RESULTS : headlines.filter(({ name, input }) => !input && budgeted.has(name))
+    .map(({ name, label = name }) => [name, budgeted.get(name) || '', label])
+    .slice(0, RESULTS_SHOWN);
 }
 
-/** @param {Balance} balance @param {string[]} result its name and SI unit */
-function expected(balance, [name, si]) {
+/** @param {Balance} balance @param {string[]} result as resultsOf gives it */
+function expected(balance, [name, si, title]) {
   const unit = unitFor({ name, unit: si }), suffix = si && `_${si.replace('/', '_')}`;
   const sources = (balance.budget || []).filter(({ result }) => result === name);
-  return html('div', 'expected', html('h3', '', labelOf({ name })),
+  return html('div', 'expected', html('h3', '', title || labelOf({ name })),
     html('p', '', html('strong', 'large', amount(balance[name + suffix], unit)), ' ',
       uncertainty(balance[`${name}_u95${suffix}`], unit)),
     sources.slice(0, SOURCES_SHOWN).map(({ source, share }, place) => html('div', '',

@@ -74,7 +74,8 @@ export function budgetCard({ budget = [], unstated = [] }) {
   budget.filter(({ result }) => result === chosen).map(({ source, u95, unit, share }) => [
     source, `± ${fineAmount(u95, difference(unitFor({ name: chosen, unit })))}`,
     amount(share, PERCENT), meter(`Share of ${source}`, share)])));
-  const first = results.includes('closure') ? 'closure' : results[0];
+  const first = ['closure', 'plant_efficiency'].find((name) => results.includes(name)) ||
+    results[0];
   if (first) show(first);
   const chooser = first && select(results.map((name) => [name, labelOf({ name })]),
     { 'aria-label': 'Result', onchange: ({ target }) => show(target.value) }, first);
