@@ -211,7 +211,9 @@ def test_series_may_be_the_settings_of_a_variable_and_the_report_parts_the_loads
         figure = ask("plot", "--x", "trial", "--y", "ua", "--by", by, db=database)["figure"]
         assert [(each["label"], len(each["points"])) for each in figure["series"]] == [
             (label, 2) for label in labels]
-    assert ">319 °C<" in whr("export", "-f", "html", "--db", database).stdout
+    whr("reanalyse", "--all", "--set", "trim.t_wf_in.offset=-7.472347051e-01 K", "--db", database)
+    report = whr("export", "-f", "html", "--db", database).stdout
+    assert ">319 °C<" in report and "offset -0.747 K" in report
 
 
 def test_a_figure_spares_its_own_table(tmp_path):

@@ -24,6 +24,17 @@ static void add_keys(struct whr_buffer *text, const struct whr_section *section,
     }
 }
 
+/* A guided calibration writes its offset with ten digits and an exponent. */
+static void add_offset(struct whr_buffer *text, const struct whr_section *trim)
+{
+    char *unit, number[WHR_NUMBER_SIZE];
+    double offset = strtod(trim ? whr_section_peek(trim, "offset") : "", &unit);
+    if (*unit == ' ')
+        whr_buffer_printf(text, ", offset %s%s", whr_number_round(offset, 3, number), unit);
+    else
+        add_keys(text, trim, "offset");
+}
+
 /* NULL for a channel that is no instrument. */
 static json_t *describe_channel(const struct whr_campaign *campaign, size_t trial,
                                 const struct whr_section *channel)
@@ -38,7 +49,7 @@ static json_t *describe_channel(const struct whr_campaign *campaign, size_t tria
     add_keys(&reading, channel, "sensor|type|range");
     add_keys(&reading, whr_campaign_section(campaign, trial, "device", device),
              "driver|preset|model|protocol|rate");
-    add_keys(&reading, whr_campaign_section(campaign, trial, "trim", name), "offset");
+    add_offset(&reading, whr_campaign_section(campaign, trial, "trim", name));
     add_keys(&accuracy, channel, "accuracy|u95|shared_accuracy|matched_to|match_u95|linearity");
     const char *sensor = whr_campaign_level(
         campaign, trial, whr_campaign_text(campaign, WHR_SENSOR_FACTOR "%s", name));
