@@ -197,14 +197,13 @@ def test_time_outs(whrd):
     assert "nobody answered" in wait_plan(daemon, state="stopped", point=2)["reason"]
 
 
-def test_no_trial_is_started_by_hand_unless_the_plan_is_paused(whrd):
+def test_a_trial_by_hand_is_taken_during_a_plan_and_keeps_it_from_resuming(whrd):
     daemon = whrd(rig=TYPED_RIG)
-    daemon.post("plan", {"name": "Monday", "points": [{}]})
-    for request in ({}, {"when": "steady"}):
-        assert "pause it first" in daemon.post("trials", request, status=409)["error"]["message"]
+    daemon.post("plan", {"name": "Monday", "points": [{"torque": "9 N m"}]})
+    wait_plan(daemon, phase="prompt")
+    daemon.post("trials")
     daemon.post("plan/pause")
     assert "plan Monday, point 1 of 1: paused" in daemon.whr("status").stdout
-    daemon.post("trials")
     assert "stop it first" in daemon.post("plan/resume", status=409)["error"]["message"]
 
 

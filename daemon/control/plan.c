@@ -241,7 +241,10 @@ static void record(struct runner *runner, bool steady)
     point->trial = whr_trial_start(runner->daemon, request, &error);
     json_decref(request);
     if (!point->trial) {
-        halt(runner, PAUSED, error.message);
+        halt(runner, PAUSED,
+             strcmp(error.code, "conflict") == 0
+                 ? "another trial was under way when its own was due"
+                 : error.message);
         return;
     }
     runner->waited += whr_seconds(whr_now() - runner->point_start);
@@ -454,13 +457,6 @@ const struct whr_module whr_module_plan = {
     .busy = busy,
     .stop = stop,
 };
-
-bool whr_plan_allows_trial(struct whr_daemon *daemon, struct whr_error *error)
-{
-    return !busy(whr_daemon_module(daemon, &whr_module_plan)) ||
-           whr_fail(error, "conflict",
-                    "a test plan is running, and starts the trials itself; pause it first");
-}
 
 static bool check_can_run(struct whr_daemon *daemon, struct whr_error *error)
 {

@@ -8,8 +8,6 @@ bool whr_plan_start(struct whr_daemon *daemon, const json_t *request, struct whr
 /* `action` is "confirm", "pause", "resume", "skip", "stop" or "redo". */
 bool whr_plan_act(struct whr_daemon *daemon, const char *action, const json_t *request,
                   struct whr_error *error);
-/* Fails while a plan runs, since it starts the trials itself. */
-bool whr_plan_allows_trial(struct whr_daemon *daemon, struct whr_error *error);
 /* With every point; its state is "none" if there has been no plan. */
 json_t *whr_plan_describe(struct whr_daemon *daemon);
 

@@ -5,7 +5,6 @@
 
 #include "common/json_request.h"
 #include "daemon/control/live_trial.h"
-#include "daemon/control/plan.h"
 #include "daemon/http/route.h"
 #include "rig/trials/archive.h"
 #include "rig/trials/label.h"
@@ -39,9 +38,7 @@ static void start_trial(struct whr_request *request)
 {
     struct whr_daemon *daemon = whr_request_daemon(request);
     struct whr_error error;
-    int64_t id = whr_plan_allows_trial(daemon, &error)
-                     ? whr_trial_start(daemon, whr_request_body(request), &error)
-                     : 0;
+    int64_t id = whr_trial_start(daemon, whr_request_body(request), &error);
     whr_reply_outcome(request, 201, whr_trial_describe(daemon, id), &error);
 }
 
