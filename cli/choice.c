@@ -40,9 +40,11 @@ void whr_chooser_free(struct whr_chooser *chooser)
     whr_buffer_free(&chooser->tags);
 }
 
-json_t *whr_ask_or_read(const char *database, const char *url, const char *path,
-                        json_t *(*read)(struct whr_store *store, struct whr_error *error),
-                        struct whr_error *error)
+/* GETs `path` from the daemon that holds `database`, or with none from that at `url`. Where no
+ * daemon answers for a database, gives what `read` finds in the file. */
+static json_t *ask_or_read(const char *database, const char *url, const char *path,
+                           json_t *(*read)(struct whr_store *store, struct whr_error *error),
+                           struct whr_error *error)
 {
     char *holder = database ? whr_store_daemon_url(database) : NULL;
     json_t *reply = NULL;
@@ -69,7 +71,7 @@ json_t *whr_choose(const char *database, const char *url, const struct whr_trial
                    struct whr_error *error)
 {
     json_t *outlines =
-        whr_ask_or_read(database, url, "/api/v1/trials?summary=0", whr_store_trial_outlines, error);
+        ask_or_read(database, url, "/api/v1/trials?summary=0", whr_store_trial_outlines, error);
     json_t *left_out = json_array();
     json_t *chosen = outlines ? whr_trials_choose(outlines, choice, left_out, error) : NULL;
     whr_warn_of_left_out(left_out);

@@ -36,11 +36,6 @@ bool whr_chooser_is_used(const struct whr_chooser *chooser);
 struct whr_trial_choice whr_chooser_choice(const struct whr_chooser *chooser);
 void whr_chooser_free(struct whr_chooser *chooser);
 
-/* GETs `path` from the daemon that holds `database`, or with none from that at `url`. Where no
- * daemon answers for a database, gives what `read` finds in the file. */
-json_t *whr_ask_or_read(const char *database, const char *url, const char *path,
-                        json_t *(*read)(struct whr_store *store, struct whr_error *error),
-                        struct whr_error *error);
 /* The chosen outlines, having warned of any that were left out. */
 json_t *whr_choose(const char *database, const char *url, const struct whr_trial_choice *choice,
                    struct whr_error *error);

@@ -14,7 +14,8 @@ static const char *const migrations[] = {
 #include "migrations.inc"
 };
 
-int whr_format_latest(void)
+/* The newest format, which this version writes. */
+static int latest_format(void)
 {
     return WHR_COUNT(migrations);
 }
@@ -25,11 +26,11 @@ bool whr_format_identify(struct whr_store *store, int *version, struct whr_error
     if (!whr_sql_scalar(store, "PRAGMA application_id", NULL, &application, error) ||
         !whr_sql_scalar(store, "PRAGMA user_version", NULL, &format, error))
         return false;
-    if (application == APPLICATION_ID && format > whr_format_latest())
+    if (application == APPLICATION_ID && format > latest_format())
         return whr_fail(error, "newer_format",
                         "%s has format %lld, from a newer whrd; this version reads up to format "
                         "%d, so upgrade it or choose another file with --db",
-                        store->path, (long long)format, whr_format_latest());
+                        store->path, (long long)format, latest_format());
     if (!whr_sql_scalar(store, "SELECT count(*) FROM sqlite_master", NULL, &objects, error))
         return false;
     bool empty = application == 0 && format == 0 && objects == 0;
@@ -92,7 +93,7 @@ bool whr_format_check(struct whr_store *store, struct whr_error *error)
 
 bool whr_format_migrate(struct whr_store *store, int version, struct whr_error *error)
 {
-    for (; version < whr_format_latest(); version++) {
+    for (; version < latest_format(); version++) {
         char *script = whr_format("BEGIN IMMEDIATE; %s; PRAGMA application_id = %d; "
                                   "PRAGMA user_version = %d; COMMIT",
                                   migrations[version], APPLICATION_ID, version + 1);

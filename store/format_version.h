@@ -4,8 +4,6 @@
 
 #include "store/sql.h"
 
-/* The newest format, which this version writes. */
-int whr_format_latest(void);
 /* Changes nothing. `version` is 0 for an empty file. */
 bool whr_format_identify(struct whr_store *store, int *version, struct whr_error *error);
 /* As much of SQLite's own check as a start can wait for. */

@@ -100,7 +100,8 @@ const struct whr_fluid *whr_find_cycle_fluid(const char *name, struct whr_error 
     return NULL;
 }
 
-struct whr_cycle_design whr_read_machine(const struct whr_case *input)
+/* No fluid, temperatures or ratio yet. */
+static struct whr_cycle_design read_machine(const struct whr_case *input)
 {
     return (struct whr_cycle_design){
         .t_evap = NAN,
@@ -125,7 +126,7 @@ void whr_read_circuit(const struct whr_case *input, struct whr_cycle_design *des
 bool whr_read_cycle(const struct whr_case *input, struct whr_cycle_design *design,
                     struct whr_error *error)
 {
-    *design = whr_read_machine(input);
+    *design = read_machine(input);
     design->t_evap = whr_case_number(input, "t_evap");
     design->t_cond = whr_case_number(input, "t_cond");
     design->pressure_ratio = whr_case_number(input, "pressure_ratio");
@@ -167,7 +168,7 @@ struct whr_condenser whr_read_condenser(const struct whr_case *input)
 
 bool whr_read_orc(const struct whr_case *input, struct whr_orc *orc, struct whr_error *error)
 {
-    orc->design = whr_read_machine(input);
+    orc->design = read_machine(input);
     whr_read_circuit(input, &orc->design);
     orc->condenser = whr_read_condenser(input);
     orc->condenser.u[WHR_SUBCOOLING] =

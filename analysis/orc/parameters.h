@@ -12,8 +12,6 @@ extern const struct whr_parameter whr_source_parameters[];
 extern const struct whr_parameter whr_evaporator_parameters[];
 extern const struct whr_parameter whr_condenser_parameters[];
 
-/* No fluid, temperatures or ratio yet. */
-struct whr_cycle_design whr_read_machine(const struct whr_case *input);
 /* Adds whr_circuit_parameters to a design. */
 void whr_read_circuit(const struct whr_case *input, struct whr_cycle_design *design);
 /* With t_cond given, the default of t_evap or else of the ratio is dropped. */

@@ -27,7 +27,8 @@ struct whr_section *whr_campaign_section(const struct whr_campaign *campaign, si
     return NULL;
 }
 
-bool whr_listed(const char *list, const char *name)
+/* Whether `name` is in "a,b". */
+static bool is_listed(const char *list, const char *name)
 {
     char *copy = whr_strdup(list ? list : ""), word[WHR_NAME_SIZE];
     bool found = false;
@@ -64,7 +65,7 @@ static void add_source(const struct whr_campaign *campaign, size_t trial, char d
         add_setting(&source, whr_campaign_section(campaign, trial, "trim", owner), "offset");
     }
     const char *level = whr_campaign_level(campaign, trial, campaign->changed_with);
-    if (level && (whr_listed(campaign->changed, "all") || whr_listed(campaign->changed, owner)))
+    if (level && (is_listed(campaign->changed, "all") || is_listed(campaign->changed, owner)))
         whr_buffer_printf(&source, "|%s", level);
     for (char *letter = source.data; *letter; letter++)
         if (*letter >= 'A' && *letter <= 'Z')

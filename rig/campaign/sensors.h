@@ -17,7 +17,5 @@ bool whr_sensors_read_channel(const struct whr_campaign *campaign, size_t trial,
 /* A trial's [kind.NAME], or NULL. */
 struct whr_section *whr_campaign_section(const struct whr_campaign *campaign, size_t trial,
                                          const char *kind, const char *name);
-/* Whether `name` is in "a,b". */
-bool whr_listed(const char *list, const char *name);
 
 #endif

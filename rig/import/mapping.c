@@ -17,7 +17,7 @@
 #define RESULTS "q_ex|q_wf|q_loss|q_model|closure|effectiveness|lmtd|ua"
 #define LIVE_SECTIONS "device|dbc|pump|relay|alarm|server|modbus_server|store"
 
-struct whr_pick *whr_mapping_find(struct whr_mapping *mapping, const char *name)
+static struct whr_pick *find_pick(struct whr_mapping *mapping, const char *name)
 {
     for (size_t i = 0; i < mapping->count; i++)
         if (strcasecmp(mapping->picks[i].name, name) == 0)
@@ -123,7 +123,7 @@ static bool apply_option(struct whr_mapping *mapping, enum whr_batch_option code
     char name[WHR_NAME_SIZE];
     const char *unit;
     const char *value = read_assignment(text, &match, name, &unit);
-    struct whr_pick *pick = whr_mapping_find(mapping, name);
+    struct whr_pick *pick = find_pick(mapping, name);
     if (code == WHR_OPTION_SET && !pick && match.fit == WHR_FIT_NONE) {
         char *key = whr_format("%.*s", (int)(strchr(text, '=') - text), text);
         whr_keys_set(mapping->balance_keys, whr_trim(key), value, 0);
@@ -229,9 +229,9 @@ static bool takes_role(struct whr_mapping *mapping, const struct whr_file_channe
     enum whr_dimension dimension;
     struct whr_unit unit;
     if (mapping->plant && whr_plant_find_input(mapping->plant, name) >= WHR_INPUTS)
-        return !whr_mapping_find(mapping, name);
+        return !find_pick(mapping, name);
     if (!whr_name_dimension(name, &dimension) || whr_word_index(RESULTS, name) >= 0 ||
-        whr_mapping_find(mapping, name))
+        find_pick(mapping, name))
         return false;
     struct whr_error cause;
     if (*column->unit && dimension != WHR_DIMENSIONLESS &&
@@ -250,12 +250,11 @@ static void free_name(struct whr_mapping *mapping, const struct whr_rig *draft,
 {
     char stem[WHR_NAME_SIZE];
     enum whr_dimension dimension;
-    bool twin = whr_mapping_find(mapping, name) != NULL;
+    bool twin = find_pick(mapping, name) != NULL;
     bool taken = whr_name_dimension(name, &dimension) || whr_rig_find(draft, name) != WHR_NO_SIGNAL;
     snprintf(stem, sizeof stem, "%s%.37s", taken && !twin ? "input_" : "", name);
     whr_text_copy(name, WHR_NAME_SIZE, stem);
-    for (int copy = 2; whr_mapping_find(mapping, name) || whr_name_dimension(name, &dimension);
-         copy++)
+    for (int copy = 2; find_pick(mapping, name) || whr_name_dimension(name, &dimension); copy++)
         snprintf(name, WHR_NAME_SIZE, "%s_%d", stem, copy);
 }
 
@@ -332,9 +331,8 @@ static void suggest_maps(struct whr_mapping *mapping)
         const char *role = column && !whr_name_dimension(mapping->picks[i].name, &dimension)
                                ? whr_guess_role(column->name, column->unit)
                                : NULL;
-        if (role && !whr_mapping_find(mapping, role) &&
-            !whr_mapping_find(mapping, whr_name_by_volume(role)) &&
-            !whr_mapping_find(mapping, whr_name_by_amount(role)))
+        if (role && !find_pick(mapping, role) && !find_pick(mapping, whr_name_by_volume(role)) &&
+            !find_pick(mapping, whr_name_by_amount(role)))
             whr_suggest_map(&maps, role, column->name);
     }
     if (maps.length > 0)

@@ -46,7 +46,6 @@ struct whr_mapping *whr_mapping_new(const struct whr_batch *batch,
 void whr_mapping_free(struct whr_mapping *mapping);
 
 /* For the files of this folder. */
-struct whr_pick *whr_mapping_find(struct whr_mapping *mapping, const char *name);
 /* What a file's devices are called; a second one gains "-N". */
 void whr_device_stem(const char *path, char stem[WHR_NAME_SIZE]);
 void whr_keys_set(json_t *keys, const char *key, const char *value, int line);

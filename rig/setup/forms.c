@@ -11,7 +11,8 @@
 
 #define BOUNDLESS 1e11 /* a limit beyond this only guards the arithmetic */
 
-char *whr_section_heading(const struct whr_section *section)
+/* "channel.t_ex_in". Release it with free(). */
+static char *heading_of(const struct whr_section *section)
 {
     const char *name = whr_section_name(section);
     return whr_format("%s%s%s", whr_section_kind(section), *name ? "." : "", name);
@@ -23,7 +24,7 @@ json_t *whr_form_section(struct whr_settings *settings, const struct whr_section
     const char *key, *value;
     for (size_t i = 0; whr_section_entry(section, i, &key, &value); i++)
         json_object_set_new(values, key, whr_json_text(value));
-    char *heading = whr_section_heading(section);
+    char *heading = heading_of(section);
     json_t *form =
         json_pack("{so so so si so so}", "heading", whr_json_text(heading), "kind",
                   whr_json_text(whr_section_kind(section)), "name",

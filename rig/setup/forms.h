@@ -6,8 +6,6 @@
 
 #include "common/key_notes.h"
 
-/* "channel.t_ex_in". Release it with free(). */
-char *whr_section_heading(const struct whr_section *section);
 /* {heading, kind, name, line, driver, values: {KEY: VALUE}} */
 json_t *whr_form_section(struct whr_settings *settings, const struct whr_section *section);
 /*

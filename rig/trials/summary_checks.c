@@ -188,10 +188,10 @@ static void flag_steadiness(const struct whr_summary *summary, json_t *object,
     double share = summary->frames ? (double)summary->steady_frames / (double)summary->frames : NAN;
     whr_json_put(object, "steady_fraction", WHR_DIMENSIONLESS, share);
     if (share < 1)
-        whr_warn(warnings, "not_steady", "%s: the rig was not steady for %.10g s of %.0f s",
+        whr_warn(warnings, "not_steady", "%s: the rig was not steady for %.10g s of %.10g s",
                  summary->lost_steadiness ? "steadiness was lost" : "the trial began unsteady",
                  seconds_of(summary, summary->frames - summary->steady_frames),
-                 whr_summary_duration(summary));
+                 shown_seconds(whr_summary_duration(summary)));
 }
 
 static void flag_gaps(const struct whr_summary *summary, struct whr_warnings *warnings)

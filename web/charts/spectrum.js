@@ -39,7 +39,7 @@ function transform(re, im) {
  * Peak amplitudes under a Hann window. Padding fourfold keeps a tone between bins within 1 %.
  * @param {number[]} samples @param {number} rate Hz
  */
-export function amplitudes(samples, rate) {
+function amplitudes(samples, rate) {
   const count = samples.length, size = 4 * 2 ** Math.ceil(Math.log2(count));
   const mean = samples.reduce((sum, value) => sum + value) / count;
   const re = new Float64Array(size), im = new Float64Array(size);

@@ -63,7 +63,7 @@ function deviceCard(draft, updates) {
  * The signal of a channel, whose name may be spelt otherwise or may mean a flow by volume.
  * @param {Rig} rig @param {string} written
  */
-export function signalFor(rig, written) {
+function signalFor(rig, written) {
   const name = written.toLowerCase(), usual = name.replace(/_w(_|$)/, '_wf$1');
   const [found] = [name, usual, usual.replace(/^m_/, 'v_')].flatMap((each) =>
     rig.signals.filter((signal) => signal.name === each &&
