@@ -1,9 +1,11 @@
 """The rig files that the manual prints are accepted by `whrd --check`, which opens no device.
 
 A page is read as its reader would: each ini block is added to the blocks before it, on top of BASE,
-and a section replaces an earlier one of its name.
+and a section replaces an earlier one of its name. On a page that copies a shipped rig, the blocks
+quote that rig or add keys to it.
 """
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -45,14 +47,25 @@ def blocks(page):
     return [block for block in found if sections(block) and "\ncolumn =" not in block]
 
 
+def with_keys(section, added):
+    lines = added.splitlines(keepends=True)[1:]
+    keys = {line.split("=")[0].strip() for line in lines}
+    return "".join([line for line in section.splitlines(keepends=True)
+                    if line.split("=")[0].strip() not in keys] + lines)
+
+
 @pytest.mark.parametrize("page", [page for page in sorted((ROOT / "docs").glob("*.md"))
                                   if blocks(page)], ids=lambda page: page.name)
 def test_the_rig_files_are_accepted(page, tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
-    rig = sections(BASE)
+    copied = re.findall(r"^cp (examples/\S+)", page.read_text(), re.M)
+    for path in copied:
+        shutil.copy(ROOT / path, tmp_path)
+    rig = sections((ROOT / copied[0]).read_text() if copied else BASE)
     for block in blocks(page):
-        rig.update(sections(block))
+        rig.update({name: with_keys(rig[name], section) if copied else section
+                    for name, section in sections(block).items()})
         (tmp_path / "rig.ini").write_text("".join(rig.values()))
         done = subprocess.run([BUILD / "whrd", "--check", "-c", "rig.ini"], cwd=tmp_path, text=True,
                               capture_output=True, timeout=300)

@@ -133,6 +133,9 @@ def test_from_an_empty_file_to_an_exported_trial(page, whrd, tmp_path):
         page.press("Apply, and let outputs move")
         wait_for(lambda: unit.holding[0] == 15520, "the fallback flow")
         page.wait_text("7 of 7", card("Checklist"))
+        # The view is built again once the page has the new rig.
+        page.wait(lambda: page.run("""return import('./lib/feed.js').then(({feed}) =>
+            feed.rig.signals.some(({name}) => name === 'pump'))"""), "the new rig")
         shoot(page, "control")
 
         page.press("Text")
