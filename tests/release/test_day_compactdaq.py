@@ -71,7 +71,6 @@ def run_the_plan(day, rig):
     rig.torque = 9.5
     rig.placed.update(t_wf_in="t_wf_out", t_wf_out="t_wf_in")
     day.run(command)
-    day.run("whr trial start", status=1)
 
     day.follow("whr plan confirm")
     wait_plan(day, point=1, phase="recording")
