@@ -23,7 +23,7 @@ bool whr_destination_open(struct whr_destination *destination, struct whr_error 
         whr_error_set(error, failure.code, "%s", failure.message);
     return destination->store &&
            (destination->staged || whr_store_clear_imports(destination->store, error)) &&
-           whr_store_begin(destination->store, error);
+           whr_store_begin_bulk(destination->store, error);
 }
 
 /* Through the daemon that has the database, or directly if it has been let go meanwhile. */
@@ -47,7 +47,7 @@ static json_t *merge(const char *path, struct whr_store *staging, struct whr_err
 
 bool whr_destination_commit(struct whr_destination *destination, struct whr_error *error)
 {
-    if (!whr_store_commit(destination->store, error))
+    if (!whr_store_commit_bulk(destination->store, error))
         return false;
     if (!destination->staged || json_array_size(json_object_get(destination->outcome, "runs")) == 0)
         return true;

@@ -99,14 +99,18 @@ static bool is_known(struct import *import, const struct whr_mapping *mapping)
 {
     char fingerprint[WHR_FINGERPRINT_SIZE];
     whr_import_fingerprint(mapping, &import->rules, fingerprint);
-    struct whr_store *store = whr_store_open(import->database.path, WHR_STORE_READ, NULL);
-    struct whr_run *run = store ? whr_store_run_with(store, fingerprint, NULL) : NULL;
-    bool known = run || json_object_get(import->seen, fingerprint);
+    const struct whr_destination *database = &import->database;
+    struct whr_store *reader =
+        database->staged ? whr_store_open(database->path, WHR_STORE_READ, NULL) : NULL;
+    struct whr_store *store = database->staged ? reader : database->store;
+    bool again = json_object_get(import->seen, fingerprint) != NULL;
+    struct whr_run *run = store && !again ? whr_store_run_with(store, fingerprint, NULL) : NULL;
+    bool known = run || again;
     if (run)
         json_array_append_new(import->known, json_integer(run->id));
     json_object_set_new(import->seen, fingerprint, json_true());
     whr_run_free(run);
-    whr_store_close(store);
+    whr_store_close(reader);
     return known;
 }
 

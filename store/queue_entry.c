@@ -154,15 +154,10 @@ struct whr_entry *whr_entry_block(int64_t run, const struct whr_block *block)
     return record;
 }
 
-struct frame {
-    size_t count;
-    struct whr_value values[];
-};
-
 static bool put_frame(struct whr_store *store, const struct whr_entry *record,
                       struct whr_error *error)
 {
-    const struct frame *frame = record->body;
+    const struct whr_entry_values *frame = record->body;
     return whr_store_put_frame(store, record->run, record->to, frame->values, frame->count, error);
 }
 
@@ -170,8 +165,9 @@ struct whr_entry *whr_entry_frame(int64_t run, whr_time time, const struct whr_v
                                   size_t count)
 {
     size_t size = count * sizeof *values;
-    struct whr_entry *record = new_sample(run, time, sizeof(struct frame) + size, put_frame);
-    struct frame *frame = (void *)record->tail;
+    struct whr_entry *record =
+        new_sample(run, time, sizeof(struct whr_entry_values) + size, put_frame);
+    struct whr_entry_values *frame = (void *)record->tail;
     frame->count = count;
     if (size)
         memcpy(frame->values, values, size);

@@ -27,6 +27,12 @@ struct whr_entry {
     max_align_t tail[];
 };
 
+/* The body of a frame's entry. */
+struct whr_entry_values {
+    size_t count;
+    struct whr_value values[];
+};
+
 struct whr_entry *whr_entry_run(const struct whr_run *run);
 struct whr_entry *whr_entry_simulated(int64_t run);
 struct whr_entry *whr_entry_scan(int64_t run, const struct whr_scan *scan);

@@ -8,11 +8,10 @@
 #include "store/rollup.h"
 
 #define BATCH_SIZE 500000 /* bytes; three may be in memory */
-#define ROLL_EVERY 1000   /* frames, which are then still in SQLite's cache */
 
 struct whr_relay {
     struct whr_store *store; /* these two are the thread's own */
-    int64_t frames;
+    struct whr_roller *roller;
     struct whr_entry *filling, **tail; /* and these three the caller's */
     size_t size;
     pthread_t thread;
@@ -30,9 +29,10 @@ static bool put_batch(struct whr_relay *relay, struct whr_entry *entry, bool wan
     struct whr_error *error = &relay->failure;
     bool ok = wanted;
     for (struct whr_entry *next; entry; entry = next) {
+        const struct whr_entry_values *frame = entry->is_frame ? entry->body : NULL;
         ok = ok && entry->put(store, entry, error) &&
-             (!entry->is_frame || ++relay->frames % ROLL_EVERY != 0 ||
-              whr_rollup_catch_up(store, error));
+             (!frame || whr_roller_add(relay->roller, entry->run, entry->to, frame->values,
+                                       frame->count, error));
         next = entry->next;
         whr_entry_free(entry);
     }
@@ -90,6 +90,7 @@ struct whr_relay *whr_relay_start(struct whr_store *store)
 {
     struct whr_relay *relay = whr_alloc(1, sizeof *relay);
     relay->store = store;
+    relay->roller = whr_roller_new(store);
     relay->tail = &relay->filling;
     pthread_mutex_init(&relay->mutex, NULL);
     pthread_cond_init(&relay->changed, NULL);
@@ -105,6 +106,7 @@ bool whr_relay_finish(struct whr_relay *relay, struct whr_error *error)
     bool ok = !relay->failed || tell_failure(relay, error);
     pthread_cond_destroy(&relay->changed);
     pthread_mutex_destroy(&relay->mutex);
+    free(relay->roller);
     free(relay);
     return ok;
 }

@@ -9,7 +9,7 @@
 
 struct whr_relay;
 
-/* Borrows a store with an open transaction. */
+/* Borrows a store with an open transaction, for the samples of one run. */
 struct whr_relay *whr_relay_start(struct whr_store *store);
 /* Waits until all is put, gives the store back and frees the relay. */
 bool whr_relay_finish(struct whr_relay *relay, struct whr_error *error);

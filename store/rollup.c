@@ -88,12 +88,18 @@ struct walk {
     struct whr_cell *cells;
 };
 
+static struct whr_cell cell_of(const struct whr_value *value)
+{
+    double own = value->value;
+    return (struct whr_cell){value->min < own ? value->min : own,
+                             value->max > own ? value->max : own, own, isfinite(own) ? 1 : 0};
+}
+
 static bool visit_frame(void *context, whr_time time, const struct whr_value *values)
 {
     struct walk *walk = context;
     for (size_t i = 0; i < walk->run->signal_count; i++)
-        walk->cells[i] = (struct whr_cell){values[i].min, values[i].max, values[i].value,
-                                           isfinite(values[i].value) ? 1 : 0};
+        walk->cells[i] = cell_of(&values[i]);
     return walk->visit(walk->context, &(struct whr_digest){time, time, walk->cells});
 }
 
@@ -228,6 +234,30 @@ static bool build_level(struct whr_store *store, int64_t run_id, int level, whr_
            finish_rollup(&builder);
 }
 
+struct whr_roller {
+    struct whr_run run;
+    struct builder builder;
+    struct whr_cell cells[WHR_MAX_SIGNALS];
+};
+
+struct whr_roller *whr_roller_new(struct whr_store *store)
+{
+    struct whr_roller *roller = whr_alloc(1, sizeof *roller);
+    roller->builder = (struct builder){store, &roller->run, NULL, whr_rollup_widths[0]};
+    return roller;
+}
+
+bool whr_roller_add(struct whr_roller *roller, int64_t run, whr_time time,
+                    const struct whr_value *values, size_t count, struct whr_error *error)
+{
+    roller->run.id = run;
+    roller->run.signal_count = count;
+    roller->builder.error = error;
+    for (size_t i = 0; i < count; i++)
+        roller->cells[i] = cell_of(&values[i]);
+    return add_to_rollup(&roller->builder, &(struct whr_digest){time, time, roller->cells});
+}
+
 bool whr_rollup_restore(struct whr_store *store, int64_t run, whr_time from, whr_time until,
                         struct whr_error *error)
 {
@@ -249,9 +279,7 @@ bool whr_rollup_catch_up(struct whr_store *store, struct whr_error *error)
         whr_time from, until = round_down(last, whr_rollup_widths[level]);
         if (!rolled_until(store, run, whr_rollup_widths[level], &from, error))
             return false;
-        if (from >= until)
-            break;
-        if (!build_level(store, run, level, from, until, error))
+        if (from < until && !build_level(store, run, level, from, until, error))
             return false;
     }
     return true;

@@ -21,6 +21,13 @@ void whr_cell_add(struct whr_cell *total, const struct whr_cell *cell);
 
 /* Writes the rollups that this transaction's frames have completed. */
 bool whr_rollup_catch_up(struct whr_store *store, struct whr_error *error);
+/*
+ * Spares that the reading back of every frame, where one transaction puts a whole run. It is given
+ * each frame of that run, and writes the finest rollups. Release it with free().
+ */
+struct whr_roller *whr_roller_new(struct whr_store *store);
+bool whr_roller_add(struct whr_roller *roller, int64_t run, whr_time time,
+                    const struct whr_value *values, size_t count, struct whr_error *error);
 /* Writes the finest rollups of a span that this transaction has unpacked. */
 bool whr_rollup_restore(struct whr_store *store, int64_t run, whr_time from, whr_time until,
                         struct whr_error *error);

@@ -119,7 +119,7 @@ void whr_store_close(struct whr_store *store)
 void whr_store_abandon(struct whr_store *store)
 {
     if (store && store->last_written == WHR_NEVER && !store->has_committed) {
-        whr_disconnect(store); /* which removes its WAL */
+        whr_disconnect(store); /* which removes its journal */
         unlink(store->path);
     }
     whr_store_close(store);
@@ -143,6 +143,27 @@ bool whr_store_commit(struct whr_store *store, struct whr_error *error)
         return store->has_committed = true;
     whr_store_rollback(store);
     return false;
+}
+
+static void choose_journal_if_new(struct whr_store *store, const char *pragma)
+{
+    /* It fails if a reader has come already, and then the journal may as well stay. */
+    if (store->mode == WHR_STORE_WRITE && store->last_written == WHR_NEVER)
+        whr_sql_script(store, pragma, NULL);
+}
+
+bool whr_store_begin_bulk(struct whr_store *store, struct whr_error *error)
+{
+    choose_journal_if_new(store, "PRAGMA journal_mode = DELETE");
+    return whr_store_begin(store, error);
+}
+
+bool whr_store_commit_bulk(struct whr_store *store, struct whr_error *error)
+{
+    if (!whr_store_commit(store, error))
+        return false;
+    choose_journal_if_new(store, "PRAGMA journal_mode = WAL");
+    return true;
 }
 
 void whr_store_rollback(struct whr_store *store)

@@ -45,7 +45,13 @@ char *whr_store_daemon_url(const char *path);
 bool whr_store_begin(struct whr_store *store, struct whr_error *error);
 bool whr_store_commit(struct whr_store *store, struct whr_error *error);
 void whr_store_rollback(struct whr_store *store);
-/* All three around one piece of work. */
+/*
+ * For a transaction that may be huge. A WAL would have every page written twice, so a database that
+ * this opening made does without one until the commit, and cannot be read meanwhile.
+ */
+bool whr_store_begin_bulk(struct whr_store *store, struct whr_error *error);
+bool whr_store_commit_bulk(struct whr_store *store, struct whr_error *error);
+/* A begin and a commit, or else a rollback, around one piece of work. */
 typedef bool whr_store_work(struct whr_store *store, void *context, struct whr_error *error);
 bool whr_store_transact(struct whr_store *store, whr_store_work *work, void *context,
                         struct whr_error *error);

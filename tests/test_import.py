@@ -7,6 +7,7 @@ import random
 import resource
 import signal
 import sqlite3
+import struct
 import subprocess
 import time
 
@@ -354,14 +355,19 @@ def test_an_interrupted_import_leaves_nothing_behind(tmp_path):
     assert not list(tmp_path.glob("*whrd.db*"))
 
 
+def written(folder):
+    with contextlib.suppress(FileNotFoundError):
+        return max([path.stat().st_size for path in folder.glob("whrd.db*")], default=0)
+    return 0
+
+
 def slow_import(folder):
     plain_log(folder / "long.csv", range(0, 400000, 200))
     (folder / "slow.ini").write_text("[rig]\nrate = 100 Hz\n[channel.t_ex_in]\n")
     process = subprocess.Popen([BUILD / "whr", "import", "long.csv", "-c", "slow.ini"],
                                cwd=folder, stderr=subprocess.DEVNULL)
-    wal = folder / "whrd.db-wal"
     try:
-        wait_for(lambda: wal.exists() and wal.stat().st_size > 3e6, "rows on their way")
+        wait_for(lambda: written(folder) > 3e6, "rows on their way")
     except BaseException:
         process.kill()
         raise
@@ -386,6 +392,17 @@ def test_an_import_that_is_cut_off_leaves_a_database_as_it_was(tmp_path, ending)
     assert dump(tmp_path) == before
 
 
+def test_a_new_database_is_usable_after_its_first_import_was_killed(tmp_path):
+    with slow_import(tmp_path) as process:
+        process.kill()
+    assert whr("trial", "list", "--db", "whrd.db", "--json", cwd=tmp_path).stdout.strip() == "[]"
+    whr("import", plain_log(tmp_path / "log.csv"), cwd=tmp_path)
+    whr("verify", cwd=tmp_path)
+    with contextlib.closing(sqlite3.connect(tmp_path / "whrd.db")) as database:
+        assert database.execute("SELECT count(*) FROM runs").fetchone() == (1,)
+        assert database.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+
+
 def test_a_second_import_waits_for_the_first(tmp_path):
     plain_log(tmp_path / "log.csv")
     with slow_import(tmp_path) as first:
@@ -397,6 +414,19 @@ def test_a_second_import_waits_for_the_first(tmp_path):
             first.send_signal(signal.SIGINT)
     assert json.loads(second.communicate()[0])["trials"] == [1, 2]
     assert [path.name for path in tmp_path.glob("whrd.db*")] == ["whrd.db"]
+
+
+def test_an_import_has_every_rollup_of_its_frames(tmp_path):
+    whr("import", plain_log(tmp_path / "log.csv"), cwd=tmp_path)
+    with contextlib.closing(sqlite3.connect(tmp_path / "whrd.db")) as database:
+        [(place,)] = database.execute("SELECT position FROM signal WHERE name = 't_ex_in'")
+        for width in (5, 30, 180):
+            stored = [struct.unpack_from("<dddI", cells, 28 * place) for cells, in database.execute(
+                "SELECT cells FROM rollup WHERE width = ? ORDER BY time", (width * 10**6,))]
+            expected = database.execute(
+                "SELECT min(min), max(max), sum(value), count(value) FROM samples WHERE name = "
+                "'t_ex_in' GROUP BY CAST(rig_time / ? AS INTEGER)", (width,)).fetchall()[:-1]
+            assert expected and stored == [pytest.approx(row, rel=1e-12) for row in expected]
 
 
 def test_an_import_goes_through_the_running_daemon(whrd, tmp_path):
