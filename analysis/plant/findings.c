@@ -80,11 +80,11 @@ static void check_component(const struct judge *judge, struct whr_warnings *warn
                  "%s takes up %.2f times the heat that its hot side gives; check both flows, their "
                  "units, the fluids and the thermocouples",
                  component->name, closure);
+    int inlet =
+        component->inlets[component->inlets[0] == WHR_NONE]; /* a hot side may be left out */
     /* Without an uncertainty, only a heat gives the scale of what could be a sensor's error. */
     if (is_outside(judge, WHR_PART_EXERGY_DESTROYED, 0, INFINITY,
-                   fmax(heat, isnan(heat)
-                                  ? 1e4 * whr_state_flow(judge->balance, component->inlets[0])
-                                  : 0)))
+                   fmax(heat, isnan(heat) ? 1e4 * whr_state_flow(judge->balance, inlet) : 0)))
         whr_warn(warnings, "second_law",
                  "%s would create %.0f W of exergy; check the sensors on both sides of it",
                  component->name, -value_of(judge, WHR_PART_EXERGY_DESTROYED));
